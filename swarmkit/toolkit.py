@@ -1,14 +1,11 @@
-"""Plain functions for a user's own `refine`, `archive`, `escape`, `restart` or `polish`.
-
-The built-in parts run their searches side by side, as generators. These run one at a time.
-"""
+"""Plain functions for a user's own `refine`, `archive`, `escape`, `restart` or `polish`."""
 
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarmkit.components.lockstep import finish
+from swarmkit.components.first_tests import searching
 from swarmkit.components.niches import finish_at, is_finished, leaders_of, open_leaders
 from swarmkit.engine.errors import InputError
 from swarmkit.engine.gate import UNUSABLE
@@ -16,7 +13,7 @@ from swarmkit.engine.swarm import Swarm
 from swarmkit.jit import IntVector, Vector
 from swarmkit.local_search.offer import offer as offer_optimum
 from swarmkit.local_search.polish import polish
-from swarmkit.local_search.search import MAX_DIM, RESOLUTION, Incumbent, Search
+from swarmkit.local_search.search import MAX_DIM, RESOLUTION, new_incumbent
 
 __all__ = ["descend", "finish_niche", "finished_particles", "leaders_of", "offer", "on_offer", "open_leaders"]
 
@@ -27,9 +24,10 @@ def descend(swarm: Swarm, x: ArrayLike, reach: float = 0.01) -> tuple[Vector, fl
         raise InputError(f"descend takes at most {MAX_DIM:,} variables, but there are {swarm.dim:,}.")
     start = _point(swarm, x)[None]
     cost = float(swarm.evaluate(start)[0])
-    best = Incumbent(start[0], cost, reach)
+    best = new_incumbent(start[0], cost, float(reach))
     if cost < UNUSABLE:
-        finish(swarm, polish(swarm.box, best))
+        with searching(swarm):
+            polish(swarm.box, best)
     return best.x, best.cost
 
 
@@ -38,24 +36,23 @@ def offer(swarm: Swarm, x: ArrayLike, cost: float) -> bool:
 
     Without an `archive`, only those of a `polish` are kept.
     """
-    archive, found = swarm.archive, Incumbent(_point(swarm, x), float(cost), 1.0, confirmed=True)
-    offering = offer_optimum(swarm.box, archive, found, must_keep=archive.is_final)
-    return bool((archive.takes_offers or archive.is_final) and cost < UNUSABLE and finish(swarm, offering))
+    archive, found = swarm.archive, new_incumbent(_point(swarm, x), float(cost), 1.0)
+    if not ((archive.takes_offers or archive.is_final) and cost < UNUSABLE):
+        return False
+    found.confirmed = True
+    with searching(swarm):
+        return offer_optimum(swarm.box, archive, found, archive.is_final)[0]
 
 
 def on_offer(swarm: Swarm, keep: Callable[[Vector, float], bool]) -> None:
     """In an archive's `prepare`: `keep(x, cost)` gets each optimum that is found, and says if it was new."""
-
-    def rule(found: Incumbent) -> Search[bool]:
-        yield from ()
-        return bool(keep(found.x.copy(), found.cost))
-
-    swarm.archive.rule = rule
+    swarm.archive.rule = lambda found: bool(keep(found.x.copy(), found.cost))
+    swarm.archive.takes_offers = swarm.archive.has_own_rule = True
 
 
 def finish_niche(swarm: Swarm, leader: int, x: ArrayLike, cost: float) -> None:
     """Make `x` the leader's personal best, and leave its niche to `restart`."""
-    finish_at(swarm, leader, Incumbent(_point(swarm, x), float(cost), RESOLUTION))
+    finish_at(swarm, leader, new_incumbent(_point(swarm, x), float(cost), RESOLUTION))
 
 
 def finished_particles(swarm: Swarm) -> IntVector:

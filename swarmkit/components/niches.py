@@ -1,14 +1,17 @@
 """Reads niches off any neighborhood, for the parts that finish and free them."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from swarmkit.engine.gate import UNUSABLE
-from swarmkit.engine.swarm import Swarm, best_informant
-from swarmkit.jit import BoolVector, IntVector, Vector, compiled, helper
+from swarmkit.engine.swarm import Swarm, best_informant, set_pbest
+from swarmkit.jit import BoolVector, IntVector, Vector, compiled, helper, interpreted
 from swarmkit.local_search.search import Incumbent
-from swarmkit.spatial.distances import nearest_better
+from swarmkit.spatial.index import has_tree
+from swarmkit.spatial.nearest_better import is_long_work, link_in_order, nearest_better
+from swarmkit.spatial.ordering import rank_all
 
 GENERATIONS_BETWEEN_LOOKS = 10
 """How often a part that waits for a niche to gather or to stall looks at the swarm."""
@@ -39,7 +42,7 @@ def _follow_to_the_end(guides: IntVector) -> None:
 
 
 @compiled
-def _find_guides(swarm: Swarm, guides: IntVector, to_the_end: bool) -> None:
+def find_guides(swarm: Swarm, guides: IntVector, to_the_end: bool) -> None:
     for i in range(swarm.size):
         guides[i] = guide_of(swarm, i)
     if to_the_end:
@@ -55,13 +58,13 @@ def find_heads(swarm: Swarm, heads: IntVector) -> None:
 
 
 def guides_of(swarm: Swarm) -> IntVector:
-    _find_guides(swarm, guides := np.empty(swarm.size, np.int64), False)
+    find_guides(swarm, guides := np.empty(swarm.size, np.int64), False)
     return guides
 
 
 def leaders_of(swarm: Swarm) -> IntVector:
     """Where each particle's chain of ever better informants ends. A leader's followers are its niche."""
-    _find_guides(swarm, leaders := np.empty(swarm.size, np.int64), True)
+    find_guides(swarm, leaders := np.empty(swarm.size, np.int64), True)
     return leaders
 
 
@@ -73,12 +76,35 @@ def best_first(cost: Vector) -> IntVector:
 
 def link_to_better(swarm: Swarm) -> tuple[IntVector, IntVector, Vector]:
     """The particles best first, and in that order each one's nearest better one and the distance to it."""
-    order = best_first(swarm.pbest_cost)[: min(math.isqrt(int(_MOST_WORK / swarm.dim)), 20_000)]
+    order = best_first(swarm.pbest_cost)
+    if not has_tree(len(order), swarm.dim, swarm.period):
+        order = order[: math.isqrt(int(_MOST_WORK / swarm.dim))]
     return order, *nearest_better(swarm.pbest[order], swarm.inverse_width, swarm.period)
 
 
+@compiled
+def link_personal_bests(swarm: Swarm, order: IntVector, better: IntVector, lengths: Vector) -> None:
+    """`link_to_better` for kernels, and of all particles."""
+    rank_all(order, swarm.pbest_cost)
+    if is_long_work(swarm.size, swarm.dim, swarm.period):
+        _link_in_blocks(swarm, order, better, lengths)
+    else:
+        link_in_order(swarm.pbest, order, swarm.inverse_width, swarm.period, better, lengths)
+
+
+@interpreted
+def _link_in_blocks(swarm: Swarm, order: IntVector, better: IntVector, lengths: Vector) -> None:
+    better[:], lengths[:] = nearest_better(swarm.pbest[order], swarm.inverse_width, swarm.period, swarm.pause)
+
+
+@helper
+def has_finished(swarm: Swarm, particles: Any) -> Any:
+    """For one particle, or from Python for several."""
+    return swarm.finished[particles] & (swarm.pbest_cost[particles] >= swarm.finished_cost[particles])
+
+
 def is_finished(swarm: Swarm) -> BoolVector:
-    return swarm.finished & (swarm.pbest_cost >= swarm.finished_cost)
+    return has_finished(swarm, slice(None))
 
 
 def finish_niches(swarm: Swarm, leaders: IntVector | int) -> None:
@@ -86,23 +112,31 @@ def finish_niches(swarm: Swarm, leaders: IntVector | int) -> None:
     swarm.finished[leaders], swarm.finished_cost[leaders] = True, swarm.pbest_cost[leaders]
 
 
-def due_leaders(swarm: Swarm) -> IntVector:
-    """The leaders of the niches that are open: not finished, and past any wait after a restart."""
-    leads = leaders_of(swarm) == np.arange(swarm.size)
-    return np.flatnonzero(leads & ~is_finished(swarm) & (swarm.open_from <= swarm.generation))
+@helper
+def is_due_leader(swarm: Swarm, i: int) -> bool:
+    """It leads a niche that is not finished, and is past any wait after a restart."""
+    return not has_finished(swarm, i) and swarm.open_from[i] <= swarm.generation and guide_of(swarm, i) == i
+
+
+@helper
+def is_open_leader(swarm: Swarm, i: int) -> bool:
+    return swarm.pbest_cost[i] < UNUSABLE and is_due_leader(swarm, i)
+
+
+@compiled
+def _mark_open_leaders(swarm: Swarm, marks: BoolVector) -> None:
+    for i in range(swarm.size):
+        marks[i] = is_open_leader(swarm, i)
 
 
 def open_leaders(swarm: Swarm) -> IntVector:
     """The leaders of the niches that are not finished, and have a usable point."""
-    leaders = due_leaders(swarm)
-    return leaders[swarm.pbest_cost[leaders] < UNUSABLE]
+    _mark_open_leaders(swarm, marks := np.empty(swarm.size, bool))
+    return np.flatnonzero(marks)
 
 
-def incumbent_of(swarm: Swarm, particle: int, step: float) -> Incumbent:
-    return Incumbent(swarm.pbest[particle].copy(), float(swarm.pbest_cost[particle]), step)
-
-
+@helper
 def finish_at(swarm: Swarm, leader: int, best: Incumbent) -> None:
     """Make the end of a local search the leader's personal best, and its niche finished."""
-    swarm.pbest[leader], swarm.pbest_cost[leader] = best.x, best.cost
-    finish_niches(swarm, leader)
+    set_pbest(swarm, leader, best.x, best.cost)
+    swarm.finished[leader], swarm.finished_cost[leader] = True, best.cost

@@ -7,7 +7,7 @@ import numpy as np
 
 from swarmkit.engine.binding import Step
 from swarmkit.engine.composition import Composition
-from swarmkit.engine.gate import UNUSABLE, Gate, is_closed
+from swarmkit.engine.gate import UNUSABLE, Gate, GateClosed, is_closed
 from swarmkit.engine.ledger import PARTS, pass_turn
 from swarmkit.engine.loop import MOST_IDLE, run_generations
 from swarmkit.engine.members import call_from_python
@@ -76,10 +76,17 @@ class Engine:
 
     def advance(self, pause_at: int = UNLIMITED) -> None:
         """Run whole generations until `pause_at` evaluations are spent. Pausing changes nothing."""
-        call_from_python(self._loop, self.swarm, 0, pause_at)
-        while (size := int(self._table.due_size[0])) != self.swarm.size:
-            self._resize(size)
+        try:
             call_from_python(self._loop, self.swarm, 0, pause_at)
+            while (size := int(self._table.due_size[0])) != self.swarm.size:
+                self._resize(size)
+                call_from_python(self._loop, self.swarm, 0, pause_at)
+        except GateClosed:  # in a compiled search
+            self.swarm.generation += 1
+
+    def end_search(self) -> None:
+        for wind_up in self.swarm.after_search:
+            wind_up()
 
     def evaluations_to_reserve(self) -> int:
         """What the polish asks for, given the swarm as it stands; by default its whole share."""

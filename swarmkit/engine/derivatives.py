@@ -1,6 +1,6 @@
 """What a function gives besides its value: residuals, and a gradient or Jacobian.
 
-A local search yields points and is sent only their costs. It then looks up the rest here, by the point.
+A local search asks for points and is told only their costs. It then looks up the rest here, by the point.
 """
 
 import math
@@ -48,7 +48,7 @@ class Derivatives:
         self._numbers = 0
 
     def request(self, points: Matrix) -> Matrix:
-        """Have `jac`, if there is one, evaluated along with these points. Returns them, to be yielded."""
+        """Have `jac`, if there is one, evaluated along with these points. Returns them, to be asked for."""
         if self.has_jac:
             self._requested.update(point.tobytes() for point in self._space.to_user(points))
         return points

@@ -25,6 +25,10 @@ _PULSE_SECONDS = 0.02
 _LONGEST_PULSE = 4096
 
 
+class GateClosed(BaseException):
+    """Ends a step that asks for evaluations after the last one has been spent."""
+
+
 class Gate(Shared):
     space: Space
     batch: Batch

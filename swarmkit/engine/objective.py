@@ -1,6 +1,8 @@
 """How the gate hands points to an objective, compiled or not."""
 
 from collections.abc import Callable
+from contextvars import copy_context
+from functools import partial
 
 import numpy as np
 from attrs import frozen
@@ -64,4 +66,5 @@ def _call_back(self: _Callback, batch: Batch, start: int, stop: int) -> None:
 
 def python_kernel(fill: Callable[[], None]) -> BoundKernel:
     """An objective kernel that calls `fill()`, which works on rows 0 to `batch.count` of its batch."""
-    return _call_back.bind(_Callback(function=fill, function_id=id(fill)), Batch)
+    call = partial(copy_context().run, fill)  # so NumPy warns as the user has set it, and not as a search has
+    return _call_back.bind(_Callback(function=call, function_id=id(call)), Batch)

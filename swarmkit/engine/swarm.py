@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from swarmkit.engine.archive import Archive
 from swarmkit.engine.box import Box
 from swarmkit.engine.errors import InputError, suggest
-from swarmkit.engine.gate import Gate, is_closed
+from swarmkit.engine.gate import Gate, GateClosed, is_closed
 from swarmkit.engine.ledger import Ledger
 from swarmkit.jit import BoolVector, IntVector, Matrix, Shared, Vector, helper, kernel
 from swarmkit.jit.native import keep_rolled, natural, window
@@ -33,10 +33,6 @@ def check_table_size(numbers: int, what: str) -> None:
     """Refuse a table that is too large before it is made. `what` names its contents, in the plural."""
     if numbers > MAX_TABLE_NUMBERS:
         raise InputError(f"{what} are past the memory limit of {MAX_TABLE_NUMBERS:,} numbers in a table.")
-
-
-class GateClosed(BaseException):
-    """Ends a Python step that asks for evaluations after the last one has been spent."""
 
 
 _INFORMANT_ARRAYS = ("informants", "informant_first", "informant_count")
@@ -99,13 +95,15 @@ class Swarm(Shared):
     cost_spread: float  # among the first positions: the scale of a difference in cost
     stream: Stream
     gate: Gate
+    archive: Archive
+    ledger: Ledger
+    batch: int  # how many points the user wants at a time; 0 for any number
 
     _refusals: ClassVar = {name: partial(InputError, _FIXED_SHAPE.format(name)) for name in ("size", "dim")}
 
     def __init__(self, size: int, gate: Gate, seed: np.random.SeedSequence, within: float = math.inf) -> None:
         space = gate.space
-        box, dim = Box(space.low, space.high, space.integer, seed, space.periodic), len(space.low)
-        box.neighbours, box.derivatives = gate.neighbours, gate.derivatives
+        box, dim = Box(gate, seed), len(space.low)
         super().__init__(
             size=size,
             dim=dim,
@@ -117,14 +115,14 @@ class Swarm(Shared):
             changed=np.zeros(2 ** size.bit_length(), int),
             **_new_informants(size, 0),
             gate=gate,
+            archive=Archive(box, within),
+            ledger=Ledger(),
         )
-        self.rng, box.is_constrained = box.rng, gate.repairs
-        self.archive = Archive(box, within, lambda: gate.best_cost)
-        self.ledger, self._particle_arrays = Ledger(), tuple(particles)
+        self._particle_arrays = tuple(particles)
         self._tables = [{name: getattr(self, name) for name in _INFORMANT_ARRAYS}]
         self._other_tables: list[InformantTable] = []
-        self.batch = 0
-        """How many points the user wants at a time; 0 for any number."""
+        self.after_search: list[Callable[[], None]] = []
+        """Each is called when the search is over, for a part to wind up what the budget has cut short."""
         self.before_change: list[Callable[[], None]] = []
         """Each is called when a change is detected, while the swarm still holds the old values."""
         self.sentinel: Any = None
@@ -136,6 +134,10 @@ class Swarm(Shared):
         self.is_updated = False
         """After tracking, the polish has renewed the values, and finished only the niches to list."""
         self.states: tuple[str, ...] = ()
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return self.box.rng
 
     def __setattr__(self, name: str, value: object) -> None:
         if name in self._refusals and "states" in vars(self):  # which is the last to be set above

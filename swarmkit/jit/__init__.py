@@ -1,9 +1,10 @@
 """All that knows numba's insides: decorators, shared objects, SIMD, random numbers and the kernel cache."""
 
-from swarmkit.jit.compiler import compiled, helper, kernel
-from swarmkit.jit.shared import BoolVector, IntMatrix, IntVector, Matrices, Matrix, Shared, Vector
+from swarmkit.jit.compiler import compiled, helper, inlined, interpreted, kernel
+from swarmkit.jit.shared import BoolMatrix, BoolVector, IntMatrix, IntVector, Matrices, Matrix, Shared, Vector
 
 __all__ = [
+    "BoolMatrix",
     "BoolVector",
     "IntMatrix",
     "IntVector",
@@ -13,5 +14,7 @@ __all__ = [
     "Vector",
     "compiled",
     "helper",
+    "inlined",
+    "interpreted",
     "kernel",
 ]

@@ -19,7 +19,7 @@ class Deferred:
 
     @property
     def _numba_type_(self) -> Any:
-        return generators().type_of(self._made)
+        return generators("calls").type_of_value(self._made)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return self._made(*arguments, **keywords)

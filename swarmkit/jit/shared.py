@@ -1,12 +1,14 @@
 """Objects whose fields Python and compiled code both read and write.
 
 Compiled code sees such an object as a pointer to 64-bit words: one word for a scalar or a nested
-object, and the address and shape for an array. Python owns every array, so kernels count no
-references, which would otherwise cost more than a particle's move.
+object, and the address and shape for an array. The word before them is the Python object's address, or 0 in
+scratch memory. Kernels count no references, which would otherwise cost more than a particle's move.
 """
 
 from __future__ import annotations
 
+import ctypes
+import math
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -27,14 +29,20 @@ Matrices = Annotated[NDArray[np.float64], ArrayKind(np.float64, 3)]
 IntVector = Annotated[NDArray[np.int64], ArrayKind(np.int64, 1)]
 IntMatrix = Annotated[NDArray[np.int64], ArrayKind(np.int64, 2)]
 BoolVector = Annotated[NDArray[np.bool_], ArrayKind(np.bool_, 1)]
+BoolMatrix = Annotated[NDArray[np.bool_], ArrayKind(np.bool_, 2)]
 
 _LINE_BYTES = 64
+
+
+def address_of(array: NDArray[Any]) -> int:
+    """Several times as fast as `array.ctypes.data`, for an array that is writeable and contiguous."""
+    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0
 
 
 def aligned(array: NDArray[Any]) -> NDArray[Any]:
     """A copy that starts on a cache line, so that a vector load or store does not straddle two."""
     room = np.empty(array.nbytes + _LINE_BYTES, np.uint8)
-    first = -room.ctypes.data % _LINE_BYTES
+    first = -address_of(room) % _LINE_BYTES
     copy = room[first : first + array.nbytes].view(array.dtype).reshape(array.shape)
     copy[...] = array
     return copy
@@ -55,26 +63,31 @@ class Shared:
     _numba_type_: ClassVar[Any]
     _word_count: ClassVar[int]
     _refusals: ClassVar[Refusals] = {}
+    _pointers: ClassVar[list[_Field]]
 
     def __init_subclass__(cls) -> None:
         layout = []
-        offset = 0
+        offset, cls._pointers = 0, []
         for name, annotation in get_type_hints(cls, include_extras=True).items():
             field = _field_for(name, annotation, offset)
             if field is not None:
                 setattr(cls, name, field)
                 layout.append((name, field.kind, offset))
+                cls._pointers += [field] * isinstance(field, _Array | _Nested)
                 offset += 1 + field.kind.ndim if isinstance(field, _Array) else 1
         cls._word_count = max(offset, 1)
         cls._numba_type_ = _TypeOnFirstUse(layout)
 
     def __init__(self, **fields: Any) -> None:
-        words = np.zeros(self._word_count, np.int64)
-        self._integers: Any = words.data
-        self._reals: Any = words.view(np.float64).data
-        self.address = words.ctypes.data
+        words = (ctypes.c_int64 * (1 + self._word_count))(id(self))
+        self._occupy(memoryview(words).cast("B")[8:], ctypes.addressof(words) + 8)
         for name, value in fields.items():
             setattr(self, name, value)
+
+    def _occupy(self, memory: memoryview, address: int) -> None:
+        self._integers: Any = memory.cast("q")
+        self._reals: Any = memory.cast("d")
+        self.address = address
 
     def replace(self, **arrays: NDArray[Any]) -> None:
         """Point fields at other arrays, which may differ in shape."""
@@ -88,6 +101,35 @@ class Shared:
 
     def __reduce__(self) -> Any:
         raise TypeError(f"{type(self).__name__} holds addresses, so it cannot be copied or pickled")
+
+
+def kind_of(annotation: Any) -> Any:
+    """An array's `ArrayKind`, or else the annotation itself."""
+    return get_args(annotation)[1] if get_origin(annotation) is Annotated else annotation
+
+
+def view_at(kind: Any, address: int, *shape: int) -> Any:
+    """What Python sees of an array or a `Shared` object that compiled code has made."""
+    if isinstance(kind, ArrayKind):
+        size = np.dtype(kind.dtype).itemsize * math.prod(shape)
+        return np.ndarray(shape, kind.dtype, _memory(address, size))
+    if owner := ctypes.c_int64.from_address(address - 8).value:
+        return ctypes.cast(owner, ctypes.py_object).value
+    view = object.__new__(kind)
+    view._occupy(_memory(address, 8 * kind._word_count), address)
+    for field in kind._pointers:
+        words = view._integers[field.offset : field.offset + 1 + getattr(field.kind, "ndim", 0)]
+        vars(view)[field.name] = view_at(field.kind, *words) if words[0] else None
+    return view
+
+
+_memory_view = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_ssize_t, ctypes.c_int)(
+    ("PyMemoryView_FromMemory", ctypes.pythonapi)
+)
+
+
+def _memory(address: int, size: int) -> Any:
+    return _memory_view(address, size, 0x200) if size else bytearray()  # PyBUF_WRITE
 
 
 class _TypeOnFirstUse:
@@ -155,13 +197,13 @@ class _Array(_Field):
         if not array.flags.writeable:
             array = array.copy()
         owner.__dict__[self.name] = array
-        for position, word in enumerate((array.ctypes.data, *array.shape), self.offset):
+        for position, word in enumerate((address_of(array), *array.shape), self.offset):
             owner._integers[position] = word
 
 
 def _field_for(name: str, annotation: Any, offset: int) -> _Field | None:
     if get_origin(annotation) is Annotated:
-        return _Array(name, get_args(annotation)[1], offset)
+        return _Array(name, kind_of(annotation), offset)
     if get_origin(annotation) is Literal:
         return _Choice(name, get_args(annotation), offset)
     if descriptor := {int: _Integer, float: _Real, bool: _Boolean}.get(annotation):

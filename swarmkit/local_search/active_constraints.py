@@ -10,13 +10,14 @@ Source: the gradient projection of [rosen1960], with normals from the repairs in
 """
 
 import math
+from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 import numpy as np
 
-from swarmkit.engine.box import Box
+from swarmkit.engine.box import Box, Route
 from swarmkit.jit import BoolVector, Matrix, Vector
-from swarmkit.local_search.search import Incumbent, Outcome, Search
+from swarmkit.local_search.search import Incumbent
 
 _PROBE = 1e-6  # of the box: a curved edge is straight to a millionth
 _BINDS = 0.05  # of a probe: a shorter repair is the edge's curvature
@@ -27,12 +28,12 @@ class Edge(NamedTuple):
     outward: Vector  # of length 1 in shares of the box, or 0 for equalities alone
 
 
-def find_edge(box: Box, x: Vector, free: BoolVector) -> Search[Edge | None]:
+def find_edge(box: Box, x: Vector, free: BoolVector) -> Edge | None:
     """Step 1, for the variables that are `free`. None if no constraint binds."""
     step = min(_PROBE, (np.minimum(x - box.low, box.high - x) * box.inverse_width)[free].min())
     along = step * np.diag(box.width)[free]
     wanted = x + np.vstack([along, -along])
-    yield (points := wanted.copy())
+    box.evaluate(points := wanted.copy())
     repairs = ((wanted - points) * box.inverse_width / step)[:, free]
     _, sizes, directions = np.linalg.svd(repairs, full_matrices=False)
     if sizes[0] < _BINDS:
@@ -43,16 +44,11 @@ def find_edge(box: Box, x: Vector, free: BoolVector) -> Search[Edge | None]:
     return Edge(directions[sizes < _BINDS] @ along, outward * box.width)
 
 
-def on_edge(box: Box, edge: Edge | None, best: Incumbent, search: Search[Outcome]) -> Search[Outcome]:
-    """Step 3: the push is as long as the point is far from the incumbent."""
-    if edge is None:
-        return (yield from search)
-    try:
-        points = next(search)
-        while True:
-            points += np.outer(
-                [math.hypot(*row) for row in (points - best.x) * box.inverse_width], edge.outward
-            )
-            points = search.send((yield points))
-    except StopIteration as end:
-        return end.value
+def on_edge(box: Box, outward: Vector, best: Incumbent) -> AbstractContextManager[None]:
+    """Step 3, meanwhile: the push is as long as the point is far from the incumbent."""
+
+    def pushed(route: Route, points: Matrix) -> Vector:
+        points += np.outer([math.hypot(*row) for row in (points - best.x) * box.inverse_width], outward)
+        return route(points)
+
+    return box.through(pushed)

@@ -10,16 +10,27 @@ size follows what has worked, and not an acceptance rate. The constants were tun
 """
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
 
-from swarmkit.engine.box import Box
+from swarmkit.engine.box import cost_of
 from swarmkit.engine.gate import UNUSABLE
-from swarmkit.jit import Vector
+from swarmkit.jit import Shared, compiled, helper
+from swarmkit.jit.native import copy_into
+from swarmkit.jit.random_stream import normal, uniform
+from swarmkit.jit.scratch import new, new_vector
 from swarmkit.local_search.cma_es import default_population
-from swarmkit.local_search.early_stopping import LocalSearch
-from swarmkit.local_search.pattern_moves import PatternMoves, Steps
-from swarmkit.local_search.search import Incumbent, Search
+from swarmkit.local_search.early_stopping import LocalSearch, begin
+from swarmkit.local_search.methods import by_bfgs, by_cma_es, offer_end
+from swarmkit.local_search.pattern_moves import (
+    PatternMoves,
+    Steps,
+    add_optimum,
+    add_step,
+    new_pattern_moves,
+    search_patterns,
+)
+from swarmkit.local_search.search import Incumbent, log_uniform
+from swarmkit.local_search.vectors import combine, norm
+from swarmkit.spatial.index import NOBODY
 
 # Ranges are drawn from log-uniformly, since the scale of the ripples is not known.
 _NEAR_STEPS, _WIDE_STEPS = (0.006, 0.12), (0.1, 0.35)  # as shares of the way to a better optimum
@@ -33,152 +44,150 @@ _GAIN = 0.05  # the share of the gap to the best that a hop must close to count 
 _PATIENCE, _SMOOTH_WEAR, _RUGGED_WEAR = 2.5, 0.3, 0.5  # 9 idle hops by BFGS, or 5 by the dearer CMA-ES
 
 
-class BasinHopping:
-    """The state of one chain of hops. `search_from` makes its local searches.
+class _Chain(Shared):
+    search: LocalSearch  # that of the hop in hand
+    moves: PatternMoves  # with the best points so far
+    known: Steps
+    level: float
+    tolerance: float
+    from_the_best: bool
+    step: float
+    proven_step: float
+    is_smooth: bool
+    is_lost: bool
+    successes: int  # of pattern moves
+
+
+@compiled
+def hop_from(
+    search: LocalSearch, start: Incumbent, level: float, tolerance: float, allowance: float, known: Steps
+) -> None:
+    """Run one chain of hops.
 
     Args:
-        start: a local optimum, whose step size is its distance to a better one.
+        search: serves for each of its local searches.
+        start: a local optimum, whose step size is its distance to a better one. It moves to the chain's end.
         level: the best cost known. A chain from a poorer optimum ends there, give or take `tolerance`.
         allowance: the evaluations that it may spend on each halving of its gap to that level.
-        known: the steps for pattern moves, to which it adds its own; None for no such moves.
+        known: the steps for pattern moves, to which it adds its own.
     """
+    box, chain = search.box, new(_Chain)
+    chain.search, chain.moves, chain.known = (
+        search,
+        new_pattern_moves(box, start.x, start.cost, start.step),
+        known,
+    )
+    chain.level, chain.tolerance, chain.is_smooth = level, tolerance, True
+    chain.from_the_best, chain.step = _gap(chain) <= tolerance, start.step * log_uniform(box, *_NEAR_STEPS)
+    record = milestone = _gap(chain)
+    is_wide, idle, deadline = False, 0.0, box.asked + allowance
+    while idle < _PATIENCE + min(chain.successes, box.dim) and box.asked < deadline:
+        was_smooth = chain.is_smooth
+        has_moved = _hop_wide(chain) if is_wide else _hop_near(chain)
+        if _is_over(chain):
+            break
+        has_gained = _gap(chain) < record - max(_GAIN * abs(record), tolerance)
+        wear = (_SMOOTH_WEAR if was_smooth else _RUGGED_WEAR) * (1.0 if has_moved else 0.5)
+        idle, record = (0.0, _gap(chain)) if has_gained else (idle + wear, record)
+        if record < milestone / 2:
+            milestone, deadline = record, box.asked + allowance
+        chance = _WIDE_CHANCE if chain.is_smooth or chain.proven_step else _WIDE_CHANCE_IF_STUCK
+        is_wide = (is_wide and has_gained) or chain.is_smooth != was_smooth or uniform(box.stream) < chance
+    copy_into(start.x, chain.moves.points[0])
+    start.cost = chain.moves.costs[0]
 
-    def __init__(
-        self,
-        box: Box,
-        start: Incumbent,
-        search_from: Callable[..., LocalSearch],
-        *,
-        level: float,
-        tolerance: float,
-        allowance: float,
-        known: Steps | None,
-    ) -> None:
-        self._box, self._search_from, self._isolation, self._known = box, search_from, start.step, known
-        self._level, self._tolerance, self._allowance = level, tolerance, allowance
-        self._moves = PatternMoves(box, start.x, start.cost, start.step)
-        self._from_the_best = self._gap <= tolerance
-        self._step, self._proven_step = start.step * self._draw(_NEAR_STEPS), 0.0
-        self._smooth, self._lost = True, False
-        self._spent = self._successes = 0
 
-    def run(self) -> Search[Vector]:
-        """Returns the best point that it reached."""
-        search = self._hop()
-        with suppress(StopIteration):
-            points = next(search)
-            while True:
-                self._spent += len(points)
-                points = search.send((yield points))
-        return self._moves.best
+@helper
+def _gap(chain: _Chain) -> float:
+    return chain.moves.costs[0] - chain.level
 
-    @property
-    def _gap(self) -> float:
-        return self._moves.cost - self._level
 
-    @property
-    def _apart(self) -> float:
-        return _SAME_POINT * self._step
+@helper
+def _apart(chain: _Chain) -> float:
+    return _SAME_POINT * chain.step
 
-    @property
-    def _is_over(self) -> bool:
-        return self._lost or (not self._from_the_best and abs(self._gap) <= self._tolerance)
 
-    def _hop(self) -> Search[None]:
-        box, deadline = self._box, self._allowance
-        record = milestone = self._gap
-        wide, idle = False, 0.0
-        while idle < _PATIENCE + min(self._successes, box.dim) and self._spent < deadline:
-            was_smooth = self._smooth
-            moved = yield from (self._hop_wide() if wide else self._hop_near())
-            if self._is_over:
-                return
-            gained = self._gap < record - max(_GAIN * abs(record), self._tolerance)
-            wear = (_SMOOTH_WEAR if was_smooth else _RUGGED_WEAR) * (1 if moved else 0.5)
-            idle, record = (0.0, self._gap) if gained else (idle + wear, record)
-            if record < milestone / 2:
-                milestone, deadline = record, self._spent + self._allowance
-            chance = _WIDE_CHANCE if self._smooth or self._proven_step else _WIDE_CHANCE_IF_STUCK
-            wide = (wide and gained) or self._smooth != was_smooth or box.rng.random() < chance
+@helper
+def _is_over(chain: _Chain) -> bool:
+    return chain.is_lost or (not chain.from_the_best and abs(_gap(chain)) <= chain.tolerance)
 
-    def _hop_near(self) -> Search[bool]:
-        """Steps 1, 2 and 4. Returns whether it ended elsewhere."""
-        search = yield from self._perturb(_SMOOTH_KICK if self._smooth else _RUGGED_KICK)
-        if not (yield from self._descend(search)):
-            yield from self._try_patterns()
-            return True
-        step = search.best.x - self._moves.best
-        moved = self._moves.is_far(step, self._apart)
-        if (yield from self._accept(search)) and moved and self._known is not None:
-            self._known.add(step[None])
-            self._moves.steps.add(step[None])
-        if (yield from self._try_patterns()):
-            self._proven_step = self._step
-        elif not moved:
-            self._step *= _GROWTH
-        elif self._proven_step:
-            self._step = self._proven_step * self._draw(_JITTER)
-        else:
-            self._step = self._isolation * self._draw(_NEAR_STEPS)
-        return moved
 
-    def _hop_wide(self) -> Search[bool]:
-        """Step 3. Returns whether it ended elsewhere."""
-        here, before = self._moves.best, self._gap
-        # It must not hold on to its start, which is better than anything that it sees at first.
-        best = Incumbent(here.copy(), math.inf, self._isolation * self._draw(_WIDE_STEPS))
-        search = self._search_from(best, near_best=before <= self._tolerance, rival=self._moves.cost)
-        yield from search.by_cma_es(self._population(_WIDE_POPULATIONS))
-        yield from self._accept(search)
-        moved = self._moves.is_far(best.x - here, self._apart)
-        if moved and self._gap > _HEADWAY * before:
-            yield from self._try_patterns()
-        return moved
-
-    def _try_patterns(self) -> Search[bool]:
-        """Returns whether it got further."""
-        before = self._gap
-        if self._known is None or self._is_over:
-            return False
-        if not (yield from self._moves.search(self._known, self._apart, self._level, self._tolerance)):
-            return False
-        self._successes += 1
-        # A pattern move lands only roughly, which matters once it has closed most of the gap.
-        if self._gap < before / 2:
-            search = yield from self._perturb(kick=0.0)
-            if (yield from self._descend(search)):
-                self._lost = not (yield from self._accept(search))
+@helper
+def _hop_near(chain: _Chain) -> bool:
+    """Steps 1, 2 and 4. Returns whether it ended elsewhere."""
+    box, step = chain.search.box, new_vector(chain.search.box.dim)
+    if not _descend(chain, _SMOOTH_KICK if chain.is_smooth else _RUGGED_KICK):
+        _try_patterns(chain)
         return True
+    combine(step, chain.search.best.x, -1.0, chain.moves.points[0])
+    has_moved = norm(step, box.inverse_width) > _apart(chain)
+    if _accept(chain) and has_moved and len(chain.known.rows):
+        add_step(chain.known, step)
+        add_step(chain.moves.steps, step)
+    if _try_patterns(chain):
+        chain.proven_step = chain.step
+    elif not has_moved:
+        chain.step *= _GROWTH
+    elif chain.proven_step:
+        chain.step = chain.proven_step * log_uniform(box, *_JITTER)
+    else:
+        chain.step = chain.moves.isolation * log_uniform(box, *_NEAR_STEPS)
+    return has_moved
 
-    def _perturb(self, kick: float) -> Search[LocalSearch]:
-        box = self._box
-        offset = box.rng.standard_normal(box.dim) * (kick * self._step / math.sqrt(box.dim))
-        start = (self._moves.best + offset * box.width)[None]
-        (cost,) = yield start
-        return self._search_from(
-            Incumbent(start[0], float(cost), self._step), near_best=self._gap <= self._tolerance
-        )
 
-    def _descend(self, search: LocalSearch) -> Search[bool]:
-        """Returns False if it is unfinished, since the function has just proved rugged."""
-        if self._smooth:
-            self._smooth = yield from search.by_bfgs()
-            return self._smooth
-        yield from search.by_cma_es(self._population(_NEAR_POPULATIONS))
-        return True
+@helper
+def _hop_wide(chain: _Chain) -> bool:
+    """Step 3. Returns whether it ended elsewhere."""
+    search, box, moves, before = chain.search, chain.search.box, chain.moves, _gap(chain)
+    # It must not hold on to its start, which is better than anything that it sees at first.
+    begin(search, moves.points[0], math.inf, moves.isolation * log_uniform(box, *_WIDE_STEPS))
+    search.near_best, search.rival, step = before <= chain.tolerance, moves.costs[0], new_vector(box.dim)
+    by_cma_es(search, int(default_population(box.dim) * log_uniform(box, *_WIDE_POPULATIONS)))
+    combine(step, search.best.x, -1.0, moves.points[0])
+    _accept(chain)
+    has_moved = norm(step, box.inverse_width) > _apart(chain)
+    if has_moved and _gap(chain) > _HEADWAY * before:
+        _try_patterns(chain)
+    return has_moved
 
-    def _accept(self, search: LocalSearch) -> Search[bool]:
-        """Offer its end. Returns False if it has none, since it was heading for a known optimum."""
-        yield from search.offer()
-        end = search.best
-        if search.returned_to is not None or end.cost >= UNUSABLE:
-            return False
-        self._moves.add(end.x, end.cost, self._apart)
-        return True
 
-    def _population(self, ends: tuple[float, float]) -> int:
-        return int(default_population(self._box.dim) * self._draw(ends))
+@compiled
+def _try_patterns(chain: _Chain) -> bool:
+    """Returns whether it got further."""
+    before = _gap(chain)
+    if not len(chain.known.rows) or _is_over(chain):
+        return False
+    if not search_patterns(chain.moves, chain.known, _apart(chain), chain.level, chain.tolerance):
+        return False
+    chain.successes += 1
+    # A pattern move lands only roughly, which matters once it has closed most of the gap.
+    if _gap(chain) < before / 2 and _descend(chain, 0.0):
+        chain.is_lost = not _accept(chain)
+    return True
 
-    def _draw(self, ends: tuple[float, float]) -> float:
-        """Log-uniformly."""
-        return float(ends[0] * (ends[1] / ends[0]) ** self._box.rng.random())
+
+@compiled
+def _descend(chain: _Chain, kick: float) -> bool:
+    """From that many steps away. False if it is unfinished, since the function has just proved rugged."""
+    search, box, start = chain.search, chain.search.box, new_vector(chain.search.box.dim)
+    for d in range(box.dim):
+        offset = normal(box.stream) * kick * chain.step / math.sqrt(box.dim)
+        start[d] = chain.moves.points[0, d] + offset * box.width[d]
+    begin(search, start, cost_of(box, start), chain.step)
+    search.near_best = _gap(chain) <= chain.tolerance
+    if chain.is_smooth:
+        chain.is_smooth = by_bfgs(search)
+        return chain.is_smooth
+    by_cma_es(search, int(default_population(box.dim) * log_uniform(box, *_NEAR_POPULATIONS)))
+    return True
+
+
+@helper
+def _accept(chain: _Chain) -> bool:
+    """Offer the search's end. Returns False if it has none, since it was heading for a known optimum."""
+    search = chain.search
+    offer_end(search, False, False)
+    if search.returned_to != NOBODY or search.best.cost >= UNUSABLE:
+        return False
+    add_optimum(chain.moves, search.best.x, search.best.cost, _apart(chain))
+    return True

@@ -10,15 +10,18 @@ no h_sigma, so the covariance path never stalls; C is factored by Cholesky's met
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from swarmkit.engine.box import Box
+from swarmkit.engine.box import Box, ask
 from swarmkit.engine.gate import UNUSABLE
-from swarmkit.jit import IntVector, Matrix, Shared, Vector, helper, kernel
+from swarmkit.jit import IntVector, Matrix, Shared, Vector, compiled, helper, inlined
+from swarmkit.jit.native import copy_into, window
 from swarmkit.jit.random_stream import normal
-from swarmkit.local_search.search import Incumbent, Search, rounding_error
+from swarmkit.jit.scratch import new, new_indices, new_matrix, new_vector
+from swarmkit.local_search.search import Incumbent, rounding_error, take
+from swarmkit.local_search.vectors import dot
+from swarmkit.spatial.ordering import rank_all
 
 
 class CmaEs(Shared):
@@ -33,8 +36,12 @@ class CmaEs(Shared):
     sigma_path: Vector
     covariance_path: Vector
     generation: int
+    scatter: float  # of the last generation's costs, from the lowest to the median
+    record: float  # the lowest median so far
+    stalled: int  # generations since then
 
     points: Matrix  # (population, dim)
+    costs: Vector
     order: IntVector  # their ranking, best first
     weights: Vector
     step: Vector  # scratch, (n,)
@@ -47,35 +54,6 @@ class CmaEs(Shared):
     c_one: float
     c_mu: float
 
-    def __init__(self, box: Box, mean: Vector, sigma: float, population: int) -> None:
-        axes = np.flatnonzero(box.integer_step == 0)
-        n = len(axes)
-        weights = math.log((population + 1) / 2) - np.log(np.arange(1, population // 2 + 1))  # (49)
-        weights /= weights.sum()
-        mu = 1 / float(weights @ weights)
-        c_sigma, c_one = (mu + 2) / (n + mu + 5), 2 / ((n + 1.3) ** 2 + mu)  # (55), (57)
-        super().__init__(
-            axes=axes,
-            mean=mean.copy(),
-            sigma=sigma,
-            spread=sigma,
-            covariance=np.eye(n),
-            factor=np.eye(n),
-            sigma_path=np.zeros(n),
-            covariance_path=np.zeros(n),
-            points=np.empty((population, box.dim)),
-            order=np.arange(population),
-            weights=weights,
-            step=np.empty(n),
-            whitened=np.empty(n),
-            mu_effective=mu,
-            c_sigma=c_sigma,
-            damping=1 + 2 * max(0, math.sqrt((mu - 1) / (n + 1)) - 1) + c_sigma,  # (55)
-            c_path=(4 + mu / n) / (n + 4 + 2 * mu / n),  # (56)
-            c_one=c_one,
-            c_mu=min(1 - c_one, 2 * (mu - 1.75 + 1 / mu) / ((n + 2) ** 2 + mu)),  # (58)
-        )
-
     def stretch(self, scales: Vector) -> None:
         """Start with these relative lengths along the axes."""
         self.covariance, self.factor = np.diag(scales**2), np.diag(scales)
@@ -84,6 +62,7 @@ class CmaEs(Shared):
         """Keep the shape that has been learnt."""
         self.mean, self.sigma_path, self.covariance_path = mean, 0.0, 0.0  # type: ignore[assignment]
         self.sigma, self.spread = self.sigma * inflation, self.spread * inflation
+        self.record, self.stalled = math.inf, 0
 
     def deviations(self, box: Box) -> Vector:
         """Along each variable, in the problem's units."""
@@ -107,60 +86,105 @@ class CmaEs(Shared):
         return longest * box.width if lengths[0] > ratio * lengths[-1] else None
 
 
-StoppingRule = Callable[[CmaEs, Vector], bool]
-"""Is given the distribution and the generation's costs, best first. True stops."""
-
-
+@helper
 def default_population(dim: int) -> int:
     return 4 + int(3 * math.log(dim))  # (48)
 
 
-def cma_es(box: Box, best: Incumbent, state: CmaEs, stop: StoppingRule) -> Search[None]:
-    """Run until the costs are level or `stop` says so, and keep the best point as the incumbent."""
-    if box.integer_step.all():
-        return
-    ask, tell = sample.bind(state, Box), update.bind(state, Box)
-    while state.spread > 1e-20:  # past the machine's precision, unless the optimum is very near zero
-        ask(box)
-        costs = yield state.points
-        best.take_best(state.points, costs)
-        state.order = order = costs.argsort(kind="stable")
-        costs = costs[order]
-        lowest = float(costs[0])
-        if lowest >= UNUSABLE:  # nothing to learn from, so look closer to the last usable point
-            state.mean, state.sigma, state.spread = best.x, state.sigma / 2, state.spread / 2
-            continue
-        tell(box)
-        if costs[-1] - lowest <= rounding_error(lowest) or stop(state, costs):
-            return
+@inlined
+def new_cma_es(axes: IntVector, mean: Vector, sigma: float, population: int) -> CmaEs:
+    es, n = new(CmaEs), len(axes)
+    es.axes, es.mean, es.covariance, es.factor = (
+        axes,
+        new_vector(len(mean)),
+        new_matrix(n, n),
+        new_matrix(n, n),
+    )
+    es.sigma_path, es.covariance_path = new_vector(n), new_vector(n)
+    es.points, es.costs = new_matrix(population, len(mean)), new_vector(population)
+    es.order, es.weights = new_indices(population), new_vector(population // 2)
+    es.step, es.whitened = new_vector(n), new_vector(n)
+    _set_up(es, mean, sigma)
+    return es
 
 
-@kernel
-def sample(self: CmaEs, box: Box, start: int, stop: int) -> None:
+@compiled
+def _set_up(es: CmaEs, mean: Vector, sigma: float) -> None:
+    n, mu = len(es.axes), set_weights(es.weights, len(es.points))
+    copy_into(es.mean, mean)
+    es.sigma, es.spread, es.mu_effective, es.record = sigma, sigma, mu, math.inf
+    for a in range(n):
+        es.covariance[a, a] = es.factor[a, a] = 1.0
+    es.c_sigma = path_rate(n, mu)
+    es.damping = 1 + 2 * max(0.0, math.sqrt((mu - 1) / (n + 1)) - 1) + es.c_sigma  # (55)
+    es.c_path = (4 + mu / n) / (n + 4 + 2 * mu / n)  # (56)
+    es.c_one = 2 / ((n + 1.3) ** 2 + mu)  # (57)
+    es.c_mu = min(1 - es.c_one, 2 * (mu - 1.75 + 1 / mu) / ((n + 2.0) ** 2 + mu))  # (58)
+
+
+@helper
+def set_weights(weights: Vector, population: int) -> float:
+    """Equation 49, for the better half. Returns their effective number."""
+    total = 0.0
+    for rank in range(len(weights)):
+        weights[rank] = math.log((population + 1) / (2 * rank + 2))
+        total += weights[rank]
+    for rank in range(len(weights)):
+        weights[rank] /= total
+    return 1 / dot(weights, weights)
+
+
+@helper
+def path_rate(n: int, mu_effective: float) -> float:
+    return (mu_effective + 2) / (n + mu_effective + 5)  # (55)
+
+
+@helper
+def step_size_factor(path: Vector, rate: float) -> float:
+    """Equation 44, where `rate` is c_sigma over the damping."""
+    n = len(path)
+    expected = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
+    return math.exp(min(rate * (math.sqrt(dot(path, path)) / expected - 1), 1.0))
+
+
+@compiled
+def next_generation(box: Box, best: Incumbent, es: CmaEs) -> bool:
+    """Steps 1 to 3, with the best point kept as the incumbent. False once the costs are level."""
+    # That spread is past the machine's precision, unless the optimum is very near zero.
+    while es.spread > 1e-20 and len(es.axes):
+        sample(es, box)
+        ask(box, es.points, es.costs)
+        rank_all(es.order, es.costs)
+        lowest = es.costs[es.order[0]]
+        take(best, es.points[es.order[0]], lowest, 0.0)
+        if lowest < UNUSABLE:
+            update(es, box)
+            median = es.costs[es.order[len(es.order) // 2]]
+            es.scatter, es.stalled = median - lowest, 0 if median < es.record else es.stalled + 1
+            es.record = min(es.record, median)
+            return es.costs[es.order[-1]] - lowest > rounding_error(lowest)
+        copy_into(es.mean, best.x)  # nothing to learn from, so look closer to the last usable point
+        es.sigma, es.spread = es.sigma / 2, es.spread / 2
+    return False
+
+
+@compiled
+def sample(self: CmaEs, box: Box) -> None:
     """x = m + sigma L z, equations 38 to 40."""
-    z, mean = self.whitened, self.mean
-    for point in self.points:
-        for d in range(len(point)):
-            point[d] = mean[d]
+    z = self.whitened
+    for row in range(len(self.points)):
+        copy_into(self.points[row], self.mean)
         for a in range(len(z)):
-            z[a] = normal(box.stream)
-            row, y = self.factor[a], 0.0
-            for b in range(a + 1):
-                y += row[b] * z[b]
-            point[self.axes[a]] += self.sigma * y * box.width[self.axes[a]]
+            z[a], d = normal(box.stream), self.axes[a]
+            self.points[row, d] += self.sigma * dot(window(z, 0, a + 1), self.factor[a]) * box.width[d]
 
 
 @helper
 def _whiten(factor: Matrix, y: Vector, z: Vector) -> float:
     """Solve L z = y, and return the length of z."""
-    squared = 0.0
     for a in range(len(y)):
-        rest = y[a]
-        for b in range(a):
-            rest -= factor[a, b] * z[b]
-        z[a] = rest / factor[a, a]
-        squared += z[a] ** 2
-    return math.sqrt(squared)
+        z[a] = (y[a] - dot(window(z, 0, a), factor[a])) / factor[a, a]
+    return math.sqrt(dot(z, z))
 
 
 @helper
@@ -175,16 +199,14 @@ def _add_outer(matrix: Matrix, weight: float, vector: Vector) -> None:
 def _factorize(covariance: Matrix, factor: Matrix) -> None:
     for a in range(len(covariance)):
         for b in range(a + 1):
-            rest = covariance[a, b]
-            for k in range(b):
-                rest -= factor[a, k] * factor[b, k]
+            rest = covariance[a, b] - dot(window(factor[a], 0, b), factor[b])
             # The floor keeps it regular where a wall or a constraint has flattened the samples.
             floor = 1e-14 * covariance[a, a] + 1e-60
             factor[a, b] = math.sqrt(max(rest, floor)) if a == b else rest / factor[b, b]
 
 
-@kernel
-def update(self: CmaEs, box: Box, start: int, stop: int) -> None:
+@compiled
+def update(self: CmaEs, box: Box) -> None:
     """Learn from `points`, as they were evaluated, ranked by `order`."""
     n, y, z, covariance = len(self.axes), self.step, self.whitened, self.covariance
     sigma_path, covariance_path = self.sigma_path, self.covariance_path
@@ -195,9 +217,10 @@ def update(self: CmaEs, box: Box, start: int, stop: int) -> None:
         covariance_path[a] *= 1 - self.c_path
         for b in range(a + 1):
             covariance[a, b] *= 1 - self.c_one - self.c_mu
-    for rank, weight in enumerate(self.weights):
-        point = self.points[self.order[rank]]
-        for a, d in enumerate(self.axes):
+    for rank in range(len(self.weights)):
+        point, weight = self.points[self.order[rank]], self.weights[rank]
+        for a in range(n):
+            d = self.axes[a]
             y[a] = (point[d] - self.mean[d]) * box.inverse_width[d] / self.sigma
         # A point that was moved onto the constraints may be implausibly far out.
         trust = min(1.0, (math.sqrt(n) + 3) / (_whiten(self.factor, y, z) + 1e-300))
@@ -209,16 +232,13 @@ def update(self: CmaEs, box: Box, start: int, stop: int) -> None:
     if self.generation % (1 + n // 32) == 0:  # a large covariance changes slowly, and costs n^3
         _factorize(covariance, self.factor)
 
-    squared_path, variance = 0.0, 0.0
-    for a, d in enumerate(self.axes):
-        shift = 0.0
-        for rank, weight in enumerate(self.weights):
-            shift += weight * (self.points[self.order[rank], d] - self.mean[d])
+    variance = 0.0
+    for a in range(n):
+        d, shift = self.axes[a], 0.0
+        for rank in range(len(self.weights)):
+            shift += self.weights[rank] * (self.points[self.order[rank], d] - self.mean[d])
         self.mean[d] += shift  # (42)
-        squared_path += sigma_path[a] ** 2
         variance = max(variance, covariance[a, a])
-    expected = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
-    change = self.c_sigma / self.damping * (math.sqrt(squared_path) / expected - 1)
-    self.sigma *= math.exp(min(change, 1.0))  # (44)
+    self.sigma *= step_size_factor(sigma_path, self.c_sigma / self.damping)
     self.spread = self.sigma * math.sqrt(variance)
     self.generation += 1

@@ -17,6 +17,7 @@ from swarmkit.engine.box import Box
 from swarmkit.jit import IntVector, Matrix, Shared, Vector, helper
 from swarmkit.jit.random_stream import normal
 from swarmkit.jit.rows import copy_row
+from swarmkit.local_search.cma_es import path_rate, set_weights, step_size_factor
 from swarmkit.spatial.distances import shortest_offset
 
 _STEP_SIZES = (1e-15, 0.5)  # shares of the box
@@ -33,14 +34,14 @@ class Strategies(Shared):
     mu_eff: float
 
     def __init__(self, count: int, dim: int, offspring: int) -> None:
-        weights = np.log((offspring + 1) / 2) - np.log(np.arange(1, offspring // 2 + 1))  # equation 49
+        mu_eff = set_weights(weights := np.zeros(offspring // 2), offspring)
         super().__init__(
             means=np.zeros((count, dim)),
             paths=np.zeros((count, dim)),
             sigma=np.zeros(count),
             points=np.zeros((offspring, dim)),
-            weights=weights / weights.sum(),
-            mu_eff=weights.sum() ** 2 / (weights @ weights),
+            weights=weights,
+            mu_eff=mu_eff,
         )
 
 
@@ -70,7 +71,7 @@ def sample(es: Strategies, k: int, box: Box) -> None:
 def update(es: Strategies, k: int, box: Box, order: IntVector, damping: float) -> None:
     """`order` lists the rows of `points`, best first."""
     mean, path, sigma, dim = es.means[k], es.paths[k], es.sigma[k], box.dim
-    rate, squared = (es.mu_eff + 2) / (dim + es.mu_eff + 5), 0.0  # equation 55
+    rate = path_rate(dim, es.mu_eff)
     for d in range(dim):
         step = 0.0
         for rank, weight in enumerate(es.weights):
@@ -79,7 +80,5 @@ def update(es: Strategies, k: int, box: Box, order: IntVector, damping: float) -
         path[d] += (
             math.sqrt(rate * (2 - rate) * es.mu_eff) * step / _deviation(es, k, box, d) - rate * path[d]
         )
-        squared += path[d] ** 2
-    expected = math.sqrt(dim) * (1 - 1 / (4 * dim) + 1 / (21 * dim**2))
-    sigma *= math.exp(min(rate / damping * (math.sqrt(squared) / expected - 1), 1))  # equation 44
+    sigma *= step_size_factor(path, rate / damping)
     es.sigma[k] = min(max(sigma, _STEP_SIZES[0]), _STEP_SIZES[1])

@@ -12,51 +12,88 @@ subtracts what they explain, and so needs no scale for the values.
 """
 
 import math
-from collections.abc import Callable
 
-import numpy as np
-
-from swarmkit.engine.box import Box
+from swarmkit.engine.box import ask, cost_of
 from swarmkit.engine.gate import UNUSABLE
-from swarmkit.jit import Matrix, Vector
-from swarmkit.local_search.cma_es import CmaEs, default_population, sample, update
-from swarmkit.local_search.early_stopping import LocalSearch
-from swarmkit.local_search.search import Incumbent, Search
-from swarmkit.spatial.distances import distances
+from swarmkit.jit import Matrix, Vector, compiled, helper
+from swarmkit.jit.native import copy_into
+from swarmkit.jit.random_stream import uniform
+from swarmkit.jit.scratch import new_indices, new_matrix, new_vector
+from swarmkit.local_search.cma_es import default_population, new_cma_es, sample, update
+from swarmkit.local_search.early_stopping import LocalSearch, begin
+from swarmkit.local_search.methods import by_cma_es, offer_end
+from swarmkit.local_search.vectors import combine, dot, orthogonalize
+from swarmkit.spatial.distances import fill_distances
+from swarmkit.spatial.ordering import rank_all
 
 _FIRST_SIGMA, _LAST_SIGMA = 0.15, 0.05  # wide enough throughout to see funnels and not their ripples
 _PLAIN_SIGMA = 0.04  # of step 3: narrow enough to stay in the funnel that was found
 _REPULSION = 0.15  # in standard deviations; with none, the mean drifts freely into a known funnel
 
 
-def deflated_search(box: Box, known: Matrix, search_from: Callable[[Incumbent], LocalSearch]) -> Search[None]:
+@compiled
+def deflated_search(search: LocalSearch, known: Matrix) -> None:
+    box, generations = search.box, 40 + 3 * search.box.dim  # enough to cross the box
     population = 2 * default_population(box.dim)  # the regression uses up some of the points
-    state = CmaEs(box, box.low + box.rng.random(box.dim) * box.width, _FIRST_SIGMA, population)
-    ask, tell = sample.bind(state, Box), update.bind(state, Box)
-    for sigma in np.geomspace(_FIRST_SIGMA, _LAST_SIGMA, 40 + 3 * box.dim):  # long enough to cross the box
-        state.sigma = sigma
-        ask(box)
-        costs = yield state.points
-        state.order = deflate(costs, distances(state.points, known, box.inverse_width, box.period)).argsort(
-            kind="stable"
-        )
-        tell(box)
-    start = state.mean[None].copy()
-    (cost,) = yield start
-    search = search_from(Incumbent(start[0], float(cost), _PLAIN_SIGMA * math.sqrt(box.dim)))
-    yield from search.by_cma_es(3 * population // 4)
-    yield from search.offer()
+    es, gaps = new_cma_es(box.axes, box.low, _FIRST_SIGMA, population), new_matrix(len(known), population)
+    for d in range(box.dim):
+        es.mean[d] += uniform(box.stream) * box.width[d]
+    for generation in range(generations):
+        es.sigma = _FIRST_SIGMA * (_LAST_SIGMA / _FIRST_SIGMA) ** (generation / (generations - 1))
+        sample(es, box)
+        ask(box, es.points, es.costs)
+        fill_distances(known, es.points, box.inverse_width, box.period, gaps)
+        deflate(es.costs, gaps)
+        rank_all(es.order, es.costs)
+        update(es, box)
+    begin(search, es.mean, cost_of(box, es.mean), _PLAIN_SIGMA * math.sqrt(box.dim))
+    by_cma_es(search, 3 * population // 4)
+    offer_end(search, False, False)
 
 
-def deflate(costs: Vector, gaps: Matrix) -> Vector:
-    """The costs (n,) less their regression on the distances (n, k), tilted away from the nearest optimum."""
-    usable = costs < UNUSABLE
-    if not usable.any() or not (scale := np.ptp(costs[usable])) or not np.ptp(gaps[usable], axis=0).any():
-        return costs
-    nearest = gaps.mean(axis=0).argmin()
-    gaps = gaps[usable] - gaps[usable].mean(axis=0)
-    rest = (costs[usable] - costs[usable].mean()) / scale
-    rest -= gaps @ np.linalg.lstsq(gaps, rest)[0]
-    scores = costs.copy()
-    scores[usable] = rest - _REPULSION * rest.std() * gaps[:, nearest] / gaps.std()
-    return scores
+@compiled
+def deflate(costs: Vector, gaps: Matrix) -> None:
+    """Take from the costs (n,) their regression on the distances (k, n), and tilt them from the nearest."""
+    usable, n, low, high = new_indices(len(costs)), 0, math.inf, -math.inf
+    for i in range(len(costs)):
+        if costs[i] < UNUSABLE:
+            usable[n], n, low, high = i, n + 1, min(low, costs[i]), max(high, costs[i])
+    rest, basis, tilt, nearest, squares = (
+        new_vector(n),
+        new_matrix(len(gaps), n),
+        new_vector(n),
+        math.inf,
+        0.0,
+    )
+    for row in range(n):
+        rest[row] = (costs[usable[row]] - low) / (high - low)
+    _centre(rest)
+    for k in range(len(gaps)):
+        for row in range(n):
+            basis[k, row] = gaps[k, usable[row]]
+        mean = _centre(basis[k])
+        if mean < nearest:
+            nearest = mean
+            copy_into(tilt, basis[k])
+        squares += dot(basis[k], basis[k])
+    if not (high > low and squares):
+        return
+    orthogonalize(basis, new_matrix(len(gaps), 0), 1e-8)
+    for k in range(len(gaps)):
+        squared = dot(basis[k], basis[k])
+        if squared > 1e-24 * squares:
+            combine(rest, rest, -dot(rest, basis[k]) / squared, basis[k])
+    push = _REPULSION * math.sqrt(dot(rest, rest) * len(gaps) / squares)
+    for row in range(n):
+        costs[usable[row]] = rest[row] - push * tilt[row]
+
+
+@helper
+def _centre(values: Vector) -> float:
+    """Subtract their mean, and return it."""
+    mean = 0.0
+    for row in range(len(values)):
+        mean += values[row] / len(values)
+    for row in range(len(values)):
+        values[row] -= mean
+    return mean

@@ -14,8 +14,8 @@ import numpy as np
 from swarmkit.engine.box import Box
 from swarmkit.engine.errors import warn_user
 from swarmkit.engine.gate import UNUSABLE
-from swarmkit.jit import Vector
-from swarmkit.local_search.search import SINGLE, Incumbent, Search, own_size, random_shares, rounding_error
+from swarmkit.jit import Vector, interpreted
+from swarmkit.local_search.search import SINGLE, Incumbent, own_size, random_shares, rounding_error
 
 _SPACING, _PROBE = 1e-6, 1e-4  # of the point's own size, or of a hundredth of the box
 _WRONG = 1e-2  # of the change that the derivative predicts
@@ -26,17 +26,17 @@ def _size(box: Box, x: Vector) -> Vector:
     return np.maximum(own_size(box, x), 1e-2 * box.width)
 
 
-def gradient_at(box: Box, x: Vector) -> Search[Vector | None]:
+def gradient_at(box: Box, x: Vector) -> Vector | None:
     """From `jac`. The point is evaluated again if it came without."""
     derivatives = box.derivatives
     if derivatives is None or not derivatives.has_jac:
         return None
     if derivatives.gradient(x) is None:
-        yield derivatives.request(x[None].copy())
+        box.evaluate(derivatives.request(x[None].copy()))
     return derivatives.gradient(x)
 
 
-def check_jac(box: Box, x: Vector, labels: list[str]) -> Search[None]:
+def check_jac(box: Box, x: Vector, labels: list[str]) -> None:
     """Warn if it is wrong near `x`, and go on without it."""
     derivatives = box.derivatives
     assert derivatives
@@ -44,12 +44,12 @@ def check_jac(box: Box, x: Vector, labels: list[str]) -> Search[None]:
     # Off the point itself, which may be a start at which many terms vanish.
     x = x + 1e-2 * box.width * random_shares(box, box.dim) * (box.integer_step == 0)
     x = np.where(box.integer_step, x, np.clip(x, box.low + 1e-3 * box.width, box.high - 1e-3 * box.width))
-    (cost,) = yield derivatives.request(centre := x[None])
+    (cost,) = box.evaluate(derivatives.request(centre := x[None]))
     steps = np.diag(_PROBE * _size(box, centre[0]))[axes]
     jacobian, (here,) = derivatives.jacobian(centre[0]), derivatives.residuals(centre)
     if jacobian is None or box.noise or not len(axes):
         return
-    costs = yield (points := centre + np.vstack([steps, -steps]))
+    costs = box.evaluate(points := centre + np.vstack([steps, -steps]))
     rows = derivatives.residuals(points) if derivatives.has_residuals else list(costs[:, None])
     if costs.max() >= UNUSABLE or any(row is None for row in rows):
         return
@@ -67,17 +67,18 @@ def check_jac(box: Box, x: Vector, labels: list[str]) -> Search[None]:
             if measured[axis, row]
             else "not 0, unlike"
         )
-        derivatives.has_jac = False
+        derivatives.has_jac = box.has_jac = False
         warn_user(
             f"jac seems wrong: its derivative of {of} by {labels[axes[axis]]} is {ratio} what differences "
             f"give, and {len(wrong):,} of {measured.size:,} entries disagree. The run goes on without it."
         )
 
 
-def confirm_by_gradients(box: Box, best: Incumbent) -> Search[bool]:
+@interpreted
+def confirm_by_gradients(box: Box, best: Incumbent) -> bool:
     """Whether the incumbent is an isolated minimum of its real variables. If so, it gets its tolerance."""
     derivatives, x = box.derivatives, best.x
-    if box.noise or box.is_constrained or (gradient := (yield from gradient_at(box, x))) is None:
+    if box.noise or box.is_constrained or (gradient := (gradient_at(box, x))) is None:
         return False
     assert derivatives
     size, real = _size(box, x), box.integer_step == 0
@@ -86,7 +87,7 @@ def confirm_by_gradients(box: Box, best: Incumbent) -> Search[bool]:
     if not len(free):
         return False
     spacing = _SPACING * size[free] * np.where(x < (box.low + box.high) / 2, 1, -1)[free]
-    yield derivatives.request(points := x + np.eye(box.dim)[free] * spacing[:, None])
+    box.evaluate(derivatives.request(points := x + np.eye(box.dim)[free] * spacing[:, None]))
     others = [derivatives.gradient(point) for point in points]
     if any(each is None for each in others):
         return False
@@ -106,7 +107,7 @@ def confirm_by_gradients(box: Box, best: Incumbent) -> Search[bool]:
         slopes = frame @ gradient
         if slopes @ slopes <= 1e-10 * rise:
             break
-        (cost,) = yield derivatives.request(trial := (x - slopes @ frame)[None])
+        (cost,) = box.evaluate(derivatives.request(trial := (x - slopes @ frame)[None]))
         x, gradient = trial[0], derivatives.gradient(trial[0])
         if gradient is None or cost > best.cost + 1e-3 * rise or (np.abs(x - best.x) > 1e-2 * size).any():
             return False
@@ -114,7 +115,7 @@ def confirm_by_gradients(box: Box, best: Incumbent) -> Search[bool]:
         return False
     shares = random_shares(box, len(free))
     probe = shares @ frame * np.sqrt(2 * rise / (shares @ shares))
-    rises = (yield x + np.array([probe, -probe])) - cost
+    rises = box.evaluate(x + np.array([probe, -probe])) - cost
     if (np.abs(rises / rise - 1) > 0.2).any() or (np.abs(gradient * size)[held] < 100 * rise).any():
         return False
     best.x, best.cost, best.tolerance = x, float(cost), max(1e-5 * rise, rounding_error(cost))

@@ -9,16 +9,14 @@ after [powell1987], who updates them by BFGS; here they follow the eigenvectors 
 """
 
 import math
-from contextlib import suppress
-from functools import cache
-from typing import Any, NamedTuple
 
-import numpy as np
-
-from swarmkit.engine.box import Box
+from swarmkit.engine.box import Box, ask
 from swarmkit.engine.gate import UNUSABLE
-from swarmkit.jit import BoolVector, Matrix, Vector
-from swarmkit.local_search.search import Incumbent, Search, own_size
+from swarmkit.jit import BoolVector, Matrix, Shared, Vector, compiled, helper, inlined
+from swarmkit.jit.native import copy_into
+from swarmkit.jit.scratch import new, new_flags, new_matrix, new_vector
+from swarmkit.local_search.search import Incumbent, size_along, take_best, to_wall
+from swarmkit.local_search.vectors import combine, dot, largest, orthogonalize, scale
 
 FULL_HESSIAN_DIM = 32
 """Above this many variables the Hessian's cross terms cost more than they are worth."""
@@ -30,93 +28,193 @@ MOST_GROWTH = 30
 _RETREATS = 4  # tenfold each, from costs that are not usable
 
 
-class Model(NamedTuple):
+class Model(Shared):
+    frame: Matrix  # a direction in each row, in the problem's units; a fit leaves those for the next one
+    rise: float  # along each of them
     move: Vector  # the Newton step, with negative curvatures turned round (section 3.4)
     fall: float  # what that promises
-    rise: float  # along each of the next directions
-    directions: Matrix  # for the next model
     in_scale: bool  # the differences resolved every curvature, and none is negative
     level: BoolVector  # the variables of directions that stay level as far as a wall
 
 
-def inside(box: Box, x: Vector, directions: Matrix) -> Vector:
-    """The share of each direction that keeps the sum of any two in the box."""
-    to_wall = np.maximum(np.minimum(x - box.low, box.high - x), 1e-300)
-    return np.asarray(1 / np.maximum((2 * np.abs(directions) / to_wall).max(axis=1), 1))
+class _Differences(Shared):
+    """Along the directions as they were probed. The vectors are by direction."""
+
+    frame: Matrix
+    gradient: Vector
+    curvatures: Vector
+    cut: Vector  # the share of it that a wall has cut short
 
 
-def fit_model(
-    box: Box, best: Incumbent, directions: Matrix, error: float, margin: float, both_sides: bool
-) -> Search[Model | None]:
-    """Fit at the incumbent, and move it if a probe is lower. None if the costs there are not usable.
+@inlined
+def new_model(dim: int) -> Model:
+    model = new(Model)
+    model.frame, model.move, model.level = new_matrix(dim, dim), new_vector(dim), new_flags(dim)
+    return model
+
+
+@compiled
+def share_inside(box: Box, x: Vector, direction: Vector) -> float:
+    """Of a direction, that keeps the sum of any two in the box."""
+    reach = 1.0
+    for d in range(box.dim):
+        reach = max(reach, 2 * abs(direction[d]) / max(to_wall(box, x, d), 1e-300))
+    return 1 / reach
+
+
+@compiled
+def fit_model(box: Box, best: Incumbent, model: Model, error: float, margin: float, both_sides: bool) -> bool:
+    """Fit at the incumbent, and move it if a probe is lower. False if the costs there are not usable.
 
     Args:
-        directions: one in each row, in the problem's units.
         error: that of a cost. The next directions are to rise by `margin` times as much.
         both_sides: take cross terms from both sides, which costs more and cancels the cubic terms.
     """
-    x, cost, count = best.x, best.cost, len(directions)
-    shares, (rows, columns) = inside(box, x, directions), _pairs(count if count <= FULL_HESSIAN_DIM else 0)
-    for retreat in range(_RETREATS):
-        frame = directions * shares[:, None] / 10**retreat
-        diagonals = frame[rows] + frame[columns]
-        points = x + np.vstack([frame, -frame, diagonals, *[-diagonals] * both_sides])
-        costs = yield points
-        if costs.max() < UNUSABLE:
-            break
-    else:
-        return None
-    if box.is_constrained:  # follow the constraints as they turn
-        frame = (points[:count] - points[count : 2 * count]) / 2 * frame.any(axis=0)
-    if not (points[:count] != x).any(axis=1).all():  # a direction has shrunk to nothing
-        return None
-    rises = costs - cost
-    up, down = rises[:count], rises[count : 2 * count]
-    hessian = np.diag(up + down)
-    if len(rows):
-        along = (up + down) / 2 if both_sides else up
-        cross = rises[2 * count :].reshape(-1, len(rows)).mean(axis=0) - along[rows] - along[columns]
-        hessian[rows, columns] = hessian[columns, rows] = cross
-    best.take_best(points, costs, 4 * error)
-    with suppress(np.linalg.LinAlgError):
-        model = _solve(box, x, frame, (up - down) / 2, hessian, error, margin, shares < 1)
-        if math.isfinite(model.fall + model.rise + model.move.sum() + model.directions.sum()):
-            return model
-    return None
+    n, found, x, cost = len(model.frame), new(_Differences), new_vector(box.dim), best.cost
+    found.frame, found.gradient = new_matrix(n, box.dim), new_vector(n)
+    found.curvatures, found.cut = new_vector(n), new_vector(n)
+    pairs = n * (n - 1) // 2 if n <= FULL_HESSIAN_DIM else 0
+    points = new_matrix(2 * n + pairs * (1 + both_sides), box.dim)
+    rises = new_vector(len(points))
+    copy_into(x, best.x)
+    if not _probe(box, x, model.frame, found, points, rises):
+        return False
+    take_best(best, points, rises, 4 * error)
+    for row in range(len(rises)):
+        rises[row] -= cost
+    for a in range(n):
+        found.gradient[a], found.curvatures[a] = (rises[a] - rises[n + a]) / 2, rises[a] + rises[n + a]
+    if pairs:
+        _turn_to_eigenvectors(found, rises)
+    return _solve(box, x, found, model, error, margin)
 
 
-def _solve(
-    box: Box,
-    x: Vector,
-    frame: Matrix,
-    gradient: Vector,
-    hessian: Matrix,
-    error: float,
-    margin: float,
-    is_cut: BoolVector,
-) -> Model:
-    count, size = len(frame), own_size(box, x)
-    curvatures, at_wall = hessian.diagonal(), is_cut
-    if is_full := 1 < count <= FULL_HESSIAN_DIM:
-        curvatures, turn = np.linalg.eigh(hessian)
-        frame, gradient, at_wall = turn.T @ frame, turn.T @ gradient, (turn[is_cut] ** 2).sum(axis=0) > 0.3
-    blur = max(2 * error * math.sqrt(count), 1e-9 * np.abs(curvatures).max(), 1e-300)
-    bends, is_saddle = np.maximum(np.abs(curvatures), blur), curvatures < -2 * blur
-    step = -gradient / bends
-    step[is_saddle] = np.copysign(np.maximum(np.abs(step), 1), step)[is_saddle]
+@helper
+def _probe(
+    box: Box, x: Vector, directions: Matrix, found: _Differences, points: Matrix, costs: Vector
+) -> bool:
+    """The rows are x plus each direction, x minus each, x plus the sum of each pair, and x minus that."""
+    n, frame, retreat, is_usable = len(directions), found.frame, 1.0, False
+    while not is_usable:
+        if retreat < 2 * 0.1**_RETREATS:
+            return False
+        row = 2 * n
+        for a in range(n):
+            share = share_inside(box, x, directions[a])
+            found.cut[a] = share < 1
+            scale(frame[a], share * retreat, directions[a])
+        for side in range(2):
+            for a in range(n):
+                combine(points[side * n + a], x, 1.0 - 2 * side, frame[a])
+                for b in range(a if row < len(points) else 0):
+                    combine(points[row], points[side * n + a], 1.0 - 2 * side, frame[b])
+                    row += 1
+        ask(box, points, costs)
+        is_usable, retreat = True, retreat / 10
+        for row in range(len(costs)):
+            is_usable &= costs[row] < UNUSABLE
+    for d in range(box.dim if box.is_constrained else 0):  # follow the constraints as they turn
+        is_moving = False
+        for a in range(n):
+            is_moving |= frame[a, d] != 0
+        for a in range(n if is_moving else 0):
+            frame[a, d] = (points[a, d] - points[n + a, d]) / 2
+    for a in range(n):  # a direction may have shrunk to nothing
+        has_moved = False
+        for d in range(box.dim):
+            has_moved |= points[a, d] != x[d]
+        is_usable &= has_moved
+    return is_usable
 
-    least_growth = np.minimum(SHORTEST / np.abs(frame / size).max(axis=1), MOST_GROWTH)
-    rise = max(margin * error, (bends * least_growth**2).max() / 2)
-    ratios, window = bends / (2 * rise), max(math.sqrt(margin), 5)
-    in_scale = ((ratios < window) & ((ratios > 1 / window) | at_wall) & ~is_saddle).all()
-    directions = frame * np.minimum(ratios**-0.5, np.where(at_wall, 2, MOST_GROWTH))[:, None]
-    if is_full:  # the same model by orthogonal directions, so that a wall cuts only the long ones
-        directions = np.linalg.svd(directions / size, full_matrices=False)[0].T @ directions
-    level = np.abs(frame[at_wall & (bends <= blur)] * box.inverse_width)
-    is_level = (level > 0.01 * level.max(axis=1, keepdims=True)).any(axis=0)
-    return Model(step @ frame, float(-gradient @ step) / 2, rise, directions, bool(in_scale), is_level)
+
+@helper
+def _turn_to_eigenvectors(found: _Differences, rises: Vector) -> None:
+    """Of the Hessian. Shifted to be positive definite, it has them as its singular vectors."""
+    n, unit, row = len(found.frame), 1e-300, 2 * len(found.frame)
+    hessian, turn, pairs = new_matrix(n, n), new_matrix(n, n), n * (n - 1) // 2
+    for a in range(n):
+        hessian[a, a], turn[a, a] = found.curvatures[a], 1.0
+        for b in range(a):
+            cross = rises[row] - rises[a] - rises[b]
+            if len(rises) > 2 * n + pairs:
+                cross = (cross + rises[row + pairs] - rises[n + a] - rises[n + b]) / 2
+            hessian[a, b] = hessian[b, a] = cross
+            row += 1
+    for a in range(n):
+        bound = 0.0  # Gershgorin's
+        for b in range(n):
+            bound += abs(hessian[a, b])
+        unit = max(unit, bound)
+    shifted, frame, gradient, cut = (
+        new_matrix(n, n),
+        new_matrix(n, len(found.frame[0])),
+        new_vector(n),
+        new_vector(n),
+    )
+    for a in range(n):
+        scale(shifted[a], 1 / unit, hessian[a])
+        shifted[a, a] += 2.0
+    orthogonalize(shifted, turn, 1e-13)
+    copy_into(frame, found.frame)
+    copy_into(gradient, found.gradient)
+    copy_into(cut, found.cut)
+    for a in range(n):
+        found.gradient[a], found.curvatures[a], found.cut[a] = dot(turn[a], gradient), 0.0, 0.0
+        scale(found.frame[a], 0.0, frame[a])
+        for b in range(n):
+            found.curvatures[a] += turn[a, b] * dot(hessian[b], turn[a])
+            found.cut[a] += turn[a, b] ** 2 * cut[b]
+            combine(found.frame[a], found.frame[a], turn[a, b], frame[b])
 
 
-@cache
-def _pairs(count: int) -> Any:
-    return np.triu_indices(count, 1)
+@helper
+def _solve(box: Box, x: Vector, found: _Differences, model: Model, error: float, margin: float) -> bool:
+    """Set the model from its diagonal form, unless something has overflowed."""
+    n, frame, per_size, move = len(found.frame), found.frame, new_vector(box.dim), new_vector(box.dim)
+    blur, rise, fall, in_scale, level = (
+        max(2 * error * math.sqrt(n), 1e-300),
+        margin * error,
+        0.0,
+        True,
+        new_flags(box.dim),
+    )
+    for d in range(box.dim):
+        per_size[d] = 1 / size_along(box, x, d)
+    for a in range(n):
+        blur = max(blur, 1e-9 * abs(found.curvatures[a]))
+    for a in range(n):
+        least_growth = min(SHORTEST / largest(frame[a], per_size), float(MOST_GROWTH))
+        rise = max(rise, max(abs(found.curvatures[a]), blur) * least_growth**2 / 2)
+    span, longest = max(math.sqrt(margin), 5.0), 0.0
+    for a in range(n):
+        bend, is_saddle, at_wall = (
+            max(abs(found.curvatures[a]), blur),
+            found.curvatures[a] < -2 * blur,
+            found.cut[a] > 0.3,
+        )
+        step, ratio = -found.gradient[a] / bend, bend / (2 * rise)
+        step = math.copysign(max(abs(step), 1.0), step) if is_saddle else step
+        combine(move, move, step, frame[a])
+        fall -= found.gradient[a] * step / 2
+        in_scale &= ratio < span and (ratio > 1 / span or at_wall) and not is_saddle
+        if at_wall and bend <= blur:
+            least = 0.01 * largest(frame[a], box.inverse_width)
+            for d in range(box.dim):
+                level[d] |= abs(frame[a, d]) * box.inverse_width[d] > least
+        scale(frame[a], min(1 / math.sqrt(ratio), 2.0 if at_wall else float(MOST_GROWTH)), frame[a])
+        longest = max(longest, largest(frame[a], per_size))
+    if not math.isfinite(fall + rise + longest + dot(move, box.inverse_width)):
+        return False
+    if (
+        1 < n <= FULL_HESSIAN_DIM
+    ):  # the same model by orthogonal directions, so that a wall cuts only the long ones
+        shares = new_matrix(n, box.dim)
+        for a in range(n):
+            for d in range(box.dim):
+                shares[a, d] = frame[a, d] * per_size[d] / longest
+        orthogonalize(shares, frame, 1e-4)
+    copy_into(model.frame, frame)
+    copy_into(model.move, move)
+    copy_into(model.level, level)
+    model.rise, model.fall, model.in_scale = rise, fall, in_scale
+    return True

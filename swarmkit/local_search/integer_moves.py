@@ -9,26 +9,32 @@ Source: swarmkit.
 import numpy as np
 
 from swarmkit.engine.box import Box
-from swarmkit.jit import Matrix, Vector
-from swarmkit.local_search.search import Incumbent, Search
+from swarmkit.jit import Matrix, Vector, helper, interpreted
+from swarmkit.local_search.search import Incumbent, is_in_box, take_best
 
 
-def poll_integers(box: Box, best: Incumbent) -> Search[bool]:
+@helper
+def poll_integers(box: Box, best: Incumbent) -> bool:
     """Move until no integer neighbour is better, and return whether it moved."""
+    return len(box.axes) < box.dim and _poll(box, best)
+
+
+@interpreted
+def _poll(box: Box, best: Incumbent) -> bool:
     whole, moved = box.integer_step > 0, False
-    while whole.any():
+    while True:
         # The box is wider by a half than the integers in it, and its edge may round outward.
         x = np.where(whole, np.clip(np.rint(best.x), box.low + 0.5, box.high - 0.5), best.x)
         points = box.neighbours(x) if box.neighbours else _along_axes(box, x)
         if not len(points):
             break
-        cost, costs = best.cost, (yield points)
-        if not best.take_best(points, costs):
+        cost, costs = best.cost, box.evaluate(points)
+        if not take_best(best, points, costs, 0.0):
             break
         moved = True
         # The other moves may still pay from the new point, and trying them is cheaper than a poll.
         for row in np.argsort(costs, kind="stable")[: min(np.count_nonzero(costs < cost), box.dim)]:
-            yield from _stride(box, best, points[row] - x)
+            _stride(box, best, points[row] - x)
     return moved
 
 
@@ -38,9 +44,9 @@ def _along_axes(box: Box, x: Vector) -> Matrix:
     return np.asarray(points[((points >= box.low) & (points <= box.high)).all(axis=1)])
 
 
-def _stride(box: Box, best: Incumbent, step: Vector) -> Search[None]:
+def _stride(box: Box, best: Incumbent, step: Vector) -> None:
     while True:
         trial = (best.x + step)[None]
-        if (trial < box.low).any() or (trial > box.high).any() or not best.take_best(trial, (yield trial)):
+        if not (is_in_box(box, trial[0]) and take_best(best, trial, box.evaluate(trial), 0.0)):
             return
         step = 2 * step

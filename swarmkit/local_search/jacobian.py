@@ -11,7 +11,7 @@ import numpy as np
 from swarmkit.engine.box import Box
 from swarmkit.engine.gate import UNUSABLE
 from swarmkit.jit import BoolVector, IntVector, Matrix, Vector
-from swarmkit.local_search.search import Search, own_size
+from swarmkit.local_search.search import own_size
 
 _LEAST_SIZE = 1e-4  # of the box, since at a coordinate near 0 the residuals' other terms still round
 _DOUBLE, _SINGLE = 1.5e-8, 3e-4  # spacings: the roots of the two precisions
@@ -26,10 +26,10 @@ def has_single_precision(residuals: Matrix) -> bool:
     return bool((residuals == residuals.astype(np.float32)).all() and (residuals % 2**-10).any())
 
 
-def residuals_at(box: Box, points: Matrix, unusable: float | None = None) -> Search[Matrix | None]:
+def residuals_at(box: Box, points: Matrix, unusable: float | None = None) -> Matrix | None:
     """Evaluate them, a row for each point. None if one is not usable, unless `unusable` stands in."""
     assert box.derivatives
-    is_usable = (yield points) < UNUSABLE
+    is_usable = box.evaluate(points) < UNUSABLE
     rows = [row for row, ok in zip(box.derivatives.residuals(points), is_usable, strict=True) if ok]
     if not rows or any(row is None for row in rows) or (unusable is None and not is_usable.all()):
         return None
@@ -50,12 +50,12 @@ class Structure:
         """By entry. None until that is known."""
         self._groups: list[IntVector] = []
 
-    def measure(self, box: Box, x: Vector, residuals: Vector, *, whole: bool) -> Search[Matrix | None]:
+    def measure(self, box: Box, x: Vector, residuals: Vector, *, whole: bool) -> Matrix | None:
         """In shares of the box. With `whole`, nothing is taken for a constant."""
         derivatives, axes = box.derivatives, self.axes
         assert derivatives
         if derivatives.has_jac and derivatives.jacobian(x) is None:
-            yield derivatives.request(x[None].copy())
+            box.evaluate(derivatives.request(x[None].copy()))
         if (given := derivatives.jacobian(x)) is not None:
             return (given * box.width)[:, axes]
         if self._first is None and has_single_precision(residuals):
@@ -67,7 +67,7 @@ class Structure:
         points = np.tile(x, (len(groups), 1))
         for point, group in zip(points, groups, strict=True):
             point[axes[group]] += steps[group]
-        rows = (yield from residuals_at(box, points)) if groups else np.empty((0, len(residuals)))
+        rows = (residuals_at(box, points)) if groups else np.empty((0, len(residuals)))
         if rows is None:
             return None
         changes, steps = (rows - residuals).T, steps * box.inverse_width[axes]

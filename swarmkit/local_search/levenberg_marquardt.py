@@ -28,7 +28,7 @@ from swarmkit.jit import Matrix, Vector
 from swarmkit.local_search.integer_moves import poll_integers
 from swarmkit.local_search.jacobian import Structure, residuals_at, size_for_differences
 from swarmkit.local_search.residual_test import LinearModel, confirm_fit, confirm_root
-from swarmkit.local_search.search import Incumbent, Search
+from swarmkit.local_search.search import Incumbent
 
 _GOOD, _FAILURES = 0.25, 2  # a step's gain against the predicted one, and the poorer ones before step 1
 _SHORT = 1e-3  # of the box: a step that a true Jacobian predicts well
@@ -63,18 +63,17 @@ class _Step(NamedTuple):
 
 
 def can_use_residuals(box: Box) -> bool:
-    has_residuals = box.derivatives is not None and box.derivatives.has_residuals
-    return has_residuals and not box.noise and not box.integer_step.all()
+    return box.has_residuals and not box.noise and len(box.axes) > 0
 
 
 def levenberg_marquardt(
     box: Box, best: Incumbent, rules: Rules | None = None, known: Matrix | None = None
-) -> Search[End]:
+) -> End:
     """Descend, and confirm the end if its Jacobian can. `known` are the roots to deflate."""
     while True:
         search = LevenbergMarquardt(box, best, rules or Rules(), known)
-        end = yield from search.run()
-        if search.is_zero or not (yield from poll_integers(box, best)):
+        end = search.run()
+        if search.is_zero or not (poll_integers(box, best)):
             return end
         best.confirmed = False
 
@@ -87,7 +86,7 @@ class LevenbergMarquardt:
         self.box, self.best, self.rules, self.derivatives = box, best, rules, box.derivatives
         self.known = known if known is not None and len(known) else None
         self.structure = box.derivatives.structure = box.derivatives.structure or Structure(box)
-        self.axes, self.x, self.radius = self.structure.axes, best.x, best.step
+        self.axes, self.x, self.radius = self.structure.axes, best.x.copy(), best.step
         self.residuals, self.jacobian, self.weights = np.empty(0), np.empty((0, 0)), np.ones(1)
         self.columns = np.zeros(len(self.axes))  # the greatest length of each so far
         self.is_fresh = self.is_whole = False  # J was measured at x, and with no entry taken for a constant
@@ -98,33 +97,31 @@ class LevenbergMarquardt:
     def model(self) -> LinearModel:
         return LinearModel(self.box, self.structure, self.x, self.residuals, self.jacobian)
 
-    def run(self) -> Search[End]:
+    def run(self) -> End:
         best, (remembered,) = self.best, self.derivatives.residuals(self.x[None])
-        rows = (
-            (yield from residuals_at(self.box, self.x[None].copy())) if remembered is None else [remembered]
-        )
+        rows = (residuals_at(self.box, self.x[None].copy())) if remembered is None else [remembered]
         if rows is None or best.cost >= UNUSABLE:
             return End.STOPPED
         self.residuals = rows[0]
-        if not (yield from self._measure()):
+        if not (self._measure()):
             return End.STALLED
         sizes = np.linalg.norm(self.jacobian, axis=1) + np.abs(self.residuals)
         if self.rules.is_for_roots and sizes.max() > _UNEQUAL * sizes.min() > 0:
             self.weights = sizes.max() / sizes
-        if (end := (yield from self._descend())) is End.STOPPED:
+        if (end := (self._descend())) is End.STOPPED:
             return end
         if self.model.may_be_zero():
             best.x, best.cost = self.x, sum_of_squares(self.residuals)
-        elif self.x is not best.x or self.rules.shortfall() > 0:
+        elif (self.x != best.x).any() or self.rules.shortfall() > 0:
             return end
-        if not self.is_whole and not (yield from self._measure(whole=True)):
+        if not self.is_whole and not (self._measure(whole=True)):
             return End.STALLED
-        self.is_zero = yield from confirm_root(self.model, best)
+        self.is_zero = confirm_root(self.model, best)
         if not self.is_zero and self.rules.shortfall() <= 0:
-            yield from confirm_fit(self.model, best)
+            confirm_fit(self.model, best)
         return end
 
-    def _descend(self) -> Search[End]:
+    def _descend(self) -> End:
         failures, mark, marked_at, start = 0, self._merit(self.x, self.residuals), 0, self.spent
         window = _WINDOW * (1 if self.derivatives.has_jac else self.structure.cost) + 4 * _WINDOW
         while not self.model.is_zero(1e-3):
@@ -143,7 +140,7 @@ class LevenbergMarquardt:
                     return End.STALLED
                 mark, marked_at = merit, self.spent
             if not is_spent:
-                ratio = yield from self._try(target, merit, step.length)
+                ratio = self._try(target, merit, step.length)
                 failures = 0 if ratio > _GOOD else failures + 1
                 if ratio <= 0 and self.model.is_zero():
                     break
@@ -151,18 +148,18 @@ class LevenbergMarquardt:
             if not self.is_fresh and (is_spent or is_cheap or failures >= _FAILURES):
                 # Where even short steps fail, an entry may have been taken for a constant in error.
                 is_stuck = self._measured is not None and self._measured[0] is self.x and self.radius < _SHORT
-                if not (yield from self._measure(whole=is_stuck)):
+                if not (self._measure(whole=is_stuck)):
                     return End.STALLED
                 failures = 0
         return End.CONVERGED
 
-    def _measure(self, *, whole: bool = False) -> Search[bool]:
+    def _measure(self, *, whole: bool = False) -> bool:
         """Step 1. False if the residuals beside x are not usable."""
         structure, has_jac, last = self.structure, self.derivatives.has_jac, self._measured
         whole = whole or has_jac or structure.cost == len(self.axes)
         if last is None or last[0] is not self.x or last[2] < whole:
             self.spent += 1 if has_jac else len(self.axes) if whole else structure.cost
-            jacobian = yield from structure.measure(self.box, self.x, self.residuals, whole=whole)
+            jacobian = structure.measure(self.box, self.x, self.residuals, whole=whole)
             if jacobian is None or not np.abs(jacobian).max() < 1e150:
                 return False
             last = self._measured = self.x, jacobian, whole
@@ -218,10 +215,10 @@ class LevenbergMarquardt:
         rounding = 1e-12 * np.abs(x - self.x)
         return np.where(x - box.low <= rounding, box.low, np.where(box.high - x <= rounding, box.high, x))
 
-    def _try(self, target: Vector, merit: float, length: float) -> Search[float]:
+    def _try(self, target: Vector, merit: float, length: float) -> float:
         """Step 3. Returns the gain as a share of the predicted one."""
         box, (residuals, jacobian), self.spent = self.box, self._weighted(), self.spent + 1
-        rows = yield from residuals_at(box, self.derivatives.request(trial := target[None]))
+        rows = residuals_at(box, self.derivatives.request(trial := target[None]))
         if rows is None:
             self.radius = length / 4
             return -1.0

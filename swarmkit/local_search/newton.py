@@ -14,238 +14,358 @@ a limit on the step that keeps the search in its basin, and a line search that a
 """
 
 import math
-from collections.abc import Callable
-from copy import copy
-from enum import Enum
 
 import numpy as np
 
-from swarmkit.engine.box import Box
+from swarmkit.engine.box import Box, cost_of
 from swarmkit.engine.gate import UNUSABLE
-from swarmkit.jit import BoolVector, Matrix, Vector
-from swarmkit.local_search.active_constraints import Edge, find_edge, on_edge
-from swarmkit.local_search.axis_scan import scan_axes
-from swarmkit.local_search.frame import MOST_GROWTH, SHORTEST, Model, fit_model, inside
-from swarmkit.local_search.noise import REPEATS, average, averaged, fit_line, measure_floor
-from swarmkit.local_search.search import Incumbent, Search, own_size, random_shares, rounding_error
+from swarmkit.jit import Shared, Vector, compiled, helper, inlined, interpreted
+from swarmkit.jit.native import copy_into, window
+from swarmkit.jit.scratch import new, new_vector
+from swarmkit.local_search.active_constraints import find_edge, on_edge
+from swarmkit.local_search.axis_scan import Scan, new_scan, scan_axes
+from swarmkit.local_search.early_stopping import LocalSearch, stops_descent
+from swarmkit.local_search.frame import MOST_GROWTH, SHORTEST, Model, fit_model, new_model, share_inside
+from swarmkit.local_search.noise import REPEATS, average, averaging, fit_line, measure_floor
+from swarmkit.local_search.search import (
+    Incumbent,
+    is_within,
+    new_incumbent,
+    random_share,
+    rounding_error,
+    size_along,
+    take,
+    to_wall,
+)
+from swarmkit.local_search.vectors import combine, count_true, largest, norm, scale
 
-StoppingRule = Callable[[Vector, float], bool]
-"""Is given the point that the model aims at and the fall in cost that it expects there. True stops."""
+GOING = 0
+CONVERGED = 1  # no nearby point is lower
+STOPPED = 2  # by the rule
+NOT_SMOOTH = 3  # a quadratic is no guide here
+_SLOW = 4  # it is still gaining
+_RESTART = 5  # the variables to hold have changed
 
-_MARGINS = (1e4, 300, 10)  # a direction's rise, in errors: the first over which the function is quadratic
+_MARGINS = (1e4, 300.0, 10.0)  # a direction's rise, in errors: the first over which the function is quadratic
 _ROUNDS, _CORRECTIONS = 12, 8  # before an extrapolation, and after one; most searches converge in 3
 _STALLS = 4  # rounds without a gain; each resolves curvatures that are 1,000 times further apart
 _FINE = 1e-5  # of the point's own size: with no direction longer, a smaller error would add nothing
 _COARSE = 1e-3  # of the box: with no direction shorter, a misfit shows the basin's shape and not a kink
 
 
-class End(Enum):
-    CONVERGED = "no nearby point is lower"
-    STOPPED = "the rule stopped it"
-    NOT_SMOOTH = "a quadratic is no guide here"
-    SLOW = "it is still gaining"
-    RESTART = "the variables to hold have changed"
+class Newton(Shared):
+    box: Box
+    best: Incumbent
+    stop: LocalSearch
+    model: Model
+    scan: Scan
+    limit: float  # of a step
+    margin: int  # an index into `_MARGINS`
+    measured: float  # the error of a cost
+    is_exact: bool  # rounding alone explains that
+    measured_x: Vector
+    measured_at: float  # the size of the cost there
+    has_edge: bool  # constraints bind
+    tangents: int  # how many directions run along them
+    outward: Vector
 
 
-class Newton:
-    """The state of one search."""
+@inlined
+def new_newton(box: Box, best: Incumbent, stop: LocalSearch) -> Newton:
+    newton = new(Newton)
+    newton.box, newton.best, newton.stop, newton.limit = box, best, stop, best.step
+    newton.model, newton.scan = new_model(box.dim), new_scan(box.dim)
+    newton.measured_x, newton.outward = new_vector(box.dim), new_vector(box.dim)
+    newton.margin = len(_MARGINS) - 1 if box.noise else 0
+    return newton
 
-    def __init__(self, box: Box, best: Incumbent, stop: StoppingRule | None = None) -> None:
-        self.box, self.best, self.stop, self.limit = box, best, stop, best.step
-        self.frame: Matrix = np.empty((0, box.dim))
-        self.flat, self.level, self.held_weakly = np.zeros((3, box.dim), bool)
-        """The variables on a plateau; in a level direction; on a wall, with no slope to hold them there."""
-        self.edge: Edge | None = None
-        self.rise = self._error = self._measured_at = 0.0
-        self._measured_x = best.x
-        self._margin, self.is_exact = len(_MARGINS) - 1 if box.noise else 0, False
 
-    @property
-    def error(self) -> float:
-        return max(self._error, rounding_error(self.best.cost) / 4)
+@helper
+def error_of(newton: Newton) -> float:
+    return max(newton.measured, rounding_error(newton.best.cost) / 4)
 
-    @property
-    def tolerance(self) -> float:
-        return max(4 * self.error, 1e-5 * self.rise)  # the second covers the rounding of x
 
-    def run(self) -> Search[End]:
-        while (end := (yield from self._start())) is End.RESTART:
-            pass
-        return end
+@helper
+def tolerance_of(newton: Newton) -> float:
+    return max(4 * error_of(newton), 1e-5 * newton.model.rise)  # the second covers the rounding of x
 
-    def _start(self) -> Search[End]:
-        box, best = self.box, self.best
-        free = (box.integer_step == 0) & self._is_off_the_walls()
-        self.edge = (yield from find_edge(box, best.x, free)) if box.is_constrained and free.any() else None
-        if not (yield from on_edge(box, self.edge, best, self._measure_error())):
-            return End.NOT_SMOOTH
-        self.rise, x, cost = _MARGINS[self._margin] * self.error, best.x, best.cost
-        scan = yield from scan_axes(box, best, 4 * self.error)
-        self.flat, self.held_weakly = scan.flat, scan.held_weakly
-        moving = (scan.steps > 0) & ~scan.flat & self._is_off_the_walls()
-        if (scan.moved & ~moving).any():
-            return End.RESTART
-        growth = np.sqrt(2 * self.rise / np.maximum(np.abs(scan.bends), self.error + 1e-300))
-        steps = np.maximum(scan.steps * np.clip(growth, 1e-4, MOST_GROWTH), SHORTEST * own_size(box, x))
-        self.frame = self.edge.tangents if self.edge else np.diag(steps)[moving]
-        end = yield from on_edge(box, self.edge, best, self._descend())
+
+@compiled
+def run_newton(newton: Newton) -> int:
+    """Returns `CONVERGED`, `STOPPED` or `NOT_SMOOTH`."""
+    box, best, model, scan, x = newton.box, newton.best, newton.model, newton.scan, new_vector(newton.box.dim)
+    while True:
+        newton.has_edge = box.is_constrained and _find_edge(newton)
+        if not (_measure_error_on_edge(newton) if newton.has_edge else _measure_error(newton)):
+            return NOT_SMOOTH
+        model.rise, cost = _MARGINS[newton.margin] * error_of(newton), best.cost
+        copy_into(x, best.x)
+        scan_axes(box, best, 4 * error_of(newton), scan)
+        if not _frame_along_axes(newton, x):
+            continue
+        end = _descend_on_edge(newton) if newton.has_edge else _descend(newton)
         # What is held was tested at the start, and a stall may be a variable that has reached a plateau.
-        has_held = len(self.frame) < np.count_nonzero(box.integer_step == 0)
-        went_far = (np.abs(best.x - x) > 1e-4 * own_size(box, x)).any()
-        is_stale = has_held if end is End.CONVERGED else end is End.NOT_SMOOTH and went_far
-        if is_stale and cost - best.cost > self.rise:
-            return End.RESTART
-        return End.RESTART if self.edge and scan.moved.any() and end is End.CONVERGED else end
+        has_held, went_far = len(model.frame) < len(box.axes), not is_within(box, x, best.x, 1e-4)
+        is_stale = has_held if end == CONVERGED else end == NOT_SMOOTH and went_far
+        has_left_edge = newton.has_edge and end == CONVERGED and count_true(scan.moved) > 0
+        if not (end == _RESTART or has_left_edge or (is_stale and cost - best.cost > model.rise)):
+            return end
 
-    def _is_off_the_walls(self) -> BoolVector:
-        """A repair leaves a variable on a wall only roughly."""
-        box, x = self.box, self.best.x
-        return np.asarray(np.minimum(x - box.low, box.high - x) > 1e-9 * box.width * box.is_constrained)
 
-    def _measure_error(self) -> Search[bool]:
-        """False if the function is not smooth here."""
-        best = self.best
-        if self.box.noise:
-            best.cost, here = yield from average(best.x, REPEATS // 2)
-            self._error = self.box.noise if 1 / 3 < here / self.box.noise < 2 else here  # which is less sure
-        elif floor := (yield from measure_floor(self.box, best.x, best.cost)):
-            self._error, self.is_exact = floor
+@compiled
+def converges(box: Box, best: Incumbent) -> bool:
+    """Run it with no rule to stop it. If it converges, the incumbent gets its tolerance."""
+    newton = new_newton(box, best, new(LocalSearch))
+    has_converged = run_newton(newton) == CONVERGED
+    if has_converged:
+        best.tolerance = tolerance_of(newton)
+    return has_converged
+
+
+@helper
+def _is_off_the_walls(box: Box, x: Vector, d: int) -> bool:
+    """A repair leaves a variable on a wall only roughly."""
+    return to_wall(box, x, d) > 1e-9 * box.width[d] * box.is_constrained
+
+
+@helper
+def _frame_along_axes(newton: Newton, x: Vector) -> bool:
+    """Unless an edge has given one. False if the scan has moved a variable that is now to be held."""
+    box, model, scan, count = newton.box, newton.model, newton.scan, 0
+    frame = window(model.frame, 0, box.dim)
+    for d in range(box.dim):
+        if not (scan.steps[d] > 0 and not scan.flat[d] and _is_off_the_walls(box, newton.best.x, d)):
+            if scan.moved[d]:
+                return False
+        elif not newton.has_edge:
+            growth = math.sqrt(2 * model.rise / max(abs(scan.bends[d]), error_of(newton) + 1e-300))
+            step = scan.steps[d] * min(max(growth, 1e-4), float(MOST_GROWTH))
+            scale(frame[count], 0.0, x)
+            frame[count, d], count = max(step, SHORTEST * size_along(box, x, d)), count + 1
+    model.frame = window(frame, 0, newton.tangents if newton.has_edge else count)
+    return True
+
+
+@compiled
+def _measure_error(newton: Newton) -> bool:
+    """False if the function is not smooth here."""
+    best = newton.best
+    if newton.box.noise:
+        _measure_noise(newton)
+    else:
+        error, newton.is_exact = measure_floor(newton.box, best.x, best.cost)
+        if error == math.inf:
+            return False
+        newton.measured = error
+    copy_into(newton.measured_x, best.x)
+    newton.measured_at = abs(best.cost)
+    return best.cost < UNUSABLE
+
+
+@compiled
+def _descend(newton: Newton) -> int:
+    best, anchor = newton.best, new_vector(newton.box.dim)
+    copy_into(anchor, best.x)
+    while True:
+        end = _converge(newton)
+        if end != _SLOW:
+            break
+        if _extrapolate(newton, anchor):
+            return _RESTART
+        copy_into(anchor, best.x)
+        if abs(best.cost) < newton.measured_at / 100 and not _measure_error(newton):
+            return NOT_SMOOTH
+    if end == CONVERGED and newton.box.noise and len(newton.model.frame):
+        _go_on_with_averages(newton)
+    return end
+
+
+@helper
+def _converge(newton: Newton) -> int:
+    """Steps 2 and 3, for as long as a basin that is not curved should need."""
+    model, stalls, gains, is_gaining = newton.model, 0, 0, False
+    for _ in range(4 * _ROUNDS if len(model.frame) else 0):
+        gain, end = _round(newton, not is_gaining)
+        if end:
+            return end
+        is_gaining, tolerance = gain > model.rise, tolerance_of(newton)
+        stalls = 0 if is_gaining or (gain > tolerance and not model.in_scale) else stalls + 1
+        gains = gains + is_gaining
+        if gains == _ROUNDS:
+            return _SLOW
+        has_converged = model.in_scale and max(model.fall, gain) <= tolerance
+        if not has_converged and stalls < _STALLS:
+            continue
+        if newton.box.noise and newton.measured_at > max(3 * abs(newton.best.cost), 5 * error_of(newton)):
+            _measure_error(newton)  # noise may shrink with the cost
         else:
-            return False
-        self._measured_x, self._measured_at = best.x, abs(best.cost)
-        return best.cost < UNUSABLE
-
-    def _descend(self) -> Search[End]:
-        anchor = self.best.x
-        while (end := (yield from self._converge())) is End.SLOW:
-            if (yield from self._extrapolate(anchor)):
-                return End.RESTART
-            anchor = self.best.x
-            if abs(self.best.cost) < self._measured_at / 100 and not (yield from self._measure_error()):
-                return End.NOT_SMOOTH
-        if end is End.CONVERGED and self.box.noise and len(self.frame):
-            self._error, self.frame = self._error / math.sqrt(REPEATS), self.frame / REPEATS**0.25
-            for _ in range(2):  # the first centres the frame
-                yield from averaged(self._round(both_sides=True), REPEATS)
-        return end
-
-    def _converge(self) -> Search[End]:
-        """Steps 2 and 3, for as long as a basin that is not curved should need."""
-        best, stalls, gains, is_gaining = self.best, 0, 0, False
-        for _ in range(4 * _ROUNDS if len(self.frame) else 0):
-            model, gain, end = yield from self._round(both_sides=not is_gaining)
-            if end or not model:
-                return end or End.NOT_SMOOTH
-            is_gaining = gain > self.rise
-            stalls = 0 if is_gaining or (gain > self.tolerance and not model.in_scale) else stalls + 1
-            if (gains := gains + is_gaining) == _ROUNDS:
-                return End.SLOW
-            has_converged = model.in_scale and max(model.fall, gain) <= self.tolerance
-            if not has_converged and stalls < _STALLS:
-                continue
-            if self.box.noise and self._measured_at > max(
-                3 * abs(best.cost), 5 * self.error
-            ):  # noise may shrink with the cost
-                yield from self._measure_error()
-            elif end := (yield from self._judge(has_converged, model.in_scale)):
+            end = _judge(newton, has_converged)
+            if end:
                 return end
-            stalls = 0
-        return End.NOT_SMOOTH if len(self.frame) else End.CONVERGED
+        stalls = 0
+    return NOT_SMOOTH if len(model.frame) else CONVERGED
 
-    def _judge(self, has_converged: bool, in_scale: bool) -> Search[End | None]:
-        """At a standstill: how the search ends, or None if it goes on with a smaller error or margin."""
-        box, best = self.box, self.best
-        is_fine = np.abs(self.frame / own_size(box, best.x)).max() < _FINE
-        # The line that showed no kink says nothing of a point beyond its ends.
-        is_on_the_line = (np.abs(best.x - self._measured_x) < _FINE * own_size(box, best.x)).all()
-        if has_converged and (box.noise or (self.is_exact and is_fine and is_on_the_line)):
-            return End.CONVERGED
-        if not box.noise:  # along the frame, a kink in a weak variable is as plain as any other
-            shares = random_shares(box, len(self.frame)) * inside(box, best.x, self.frame)
-            line = yield from fit_line(best.x, best.cost, shares @ self.frame / math.sqrt(len(shares)))
-            error = max(line.residual, rounding_error(best.cost) / 4, 1e-8 * self.rise)
-            is_set_by_error = self.rise < 2 * _MARGINS[self._margin] * self.error
-            if error < self.error / 30 and is_set_by_error and not line.is_level:
-                self._error = error  # the first line ran up the valley's sides
-                return None
-            if has_converged and line.residual <= max(4 * self.error, 3e-3 * line.bend):
-                return End.CONVERGED
-        is_coarse = np.abs(self.frame * box.inverse_width).max(axis=1).min() > _COARSE
-        if self._margin == len(_MARGINS) - 1 or (self._margin == 1 and not is_coarse):
-            return End.CONVERGED if is_coarse and in_scale else End.NOT_SMOOTH
-        self._margin += 1
-        return None
 
-    def _round(self, both_sides: bool) -> Search[tuple[Model | None, float, End | None]]:
-        """Returns the model, what the round gained, and any reason to end."""
-        best = self.best
-        if self.box.noise:  # the last value was chosen for being low
-            best.cost = float((yield best.x[None].copy())[0])
-        x, cost = best.x, best.cost
-        model = yield from fit_model(
-            self.box, best, self.frame, self.error, _MARGINS[self._margin], both_sides
-        )
-        if model is None or cost >= UNUSABLE:
-            return None, 0.0, End.NOT_SMOOTH
-        self.frame, self.rise, self.level = model.directions, model.rise, model.level
-        if self.stop and model.in_scale and self.stop(x + model.move, model.fall):
-            return model, 0.0, End.STOPPED
-        at_wall = yield from self._line_search(x, cost, model.move, model.fall)
-        return model, cost - best.cost, End.RESTART if at_wall else None
+@helper
+def _judge(newton: Newton, has_converged: bool) -> int:
+    """At a standstill: how the search ends, or `GOING` if it goes on with a smaller error or margin."""
+    box, best, model, line = newton.box, newton.best, newton.model, new_vector(newton.box.dim)
+    # The line that showed no kink says nothing of a point beyond its ends.
+    is_sure, is_coarse = newton.is_exact and is_within(box, best.x, newton.measured_x, _FINE), True
+    for a in range(len(model.frame)):
+        combine(line, best.x, 1.0, model.frame[a])
+        is_sure = is_sure and is_within(box, best.x, line, _FINE)
+        is_coarse &= largest(model.frame[a], box.inverse_width) > _COARSE
+    if has_converged and (box.noise > 0 or is_sure):
+        return CONVERGED
+    if not box.noise:  # along the frame, a kink in a weak variable is as plain as any other
+        scale(line, 0.0, line)
+        for a in range(len(model.frame)):
+            share = random_share(box) * share_inside(box, best.x, model.frame[a])
+            combine(line, line, share / math.sqrt(len(model.frame)), model.frame[a])
+        residual, bend, is_level = fit_line(box, best.x, best.cost, line)
+        error, earlier = max(residual, rounding_error(best.cost) / 4, 1e-8 * model.rise), error_of(newton)
+        if error < earlier / 30 and model.rise < 2 * _MARGINS[newton.margin] * earlier and not is_level:
+            newton.measured = error  # the first line ran up the valley's sides
+            return GOING
+        if has_converged and residual <= max(4 * earlier, 3e-3 * bend):
+            return CONVERGED
+    if newton.margin == len(_MARGINS) - 1 or (newton.margin == 1 and not is_coarse):
+        return CONVERGED if is_coarse and model.in_scale else NOT_SMOOTH
+    newton.margin += 1
+    return GOING
 
-    def _line_search(self, x: Vector, cost: float, move: Vector, fall: float) -> Search[bool]:
-        """Step 3. Returns whether it ended on a wall."""
-        box, best = self.box, self.best
-        if not (length := math.hypot(*(move * box.inverse_width))):
-            return False
-        walls = np.where(move > 0, box.high, box.low)
-        to_wall = np.where(move != 0, (walls - x) / move, np.inf)
-        longest = min(float(to_wall.min()), self.limit / length)
-        share, reached, lowest = min(1.0, longest), 0.0, cost
-        for _ in range(30):
-            trial = np.where(share >= to_wall, walls, x + share * move)[None]
-            value = float((yield trial)[0])
-            # Within the error, the model knows better than one value does.
-            if value < lowest or (fall <= self.tolerance and value <= cost + 4 * self.error):
-                if value < best.cost or best.x is x:
-                    best.x, best.cost = trial[0], value
-                reached, lowest = share, value
-                if not 1 <= share < longest or cost - value < max(1.1 * fall, self.tolerance):
-                    break
-                share = min(2 * share, longest)
-            elif reached or 2 * share * fall < self.tolerance:
-                break
-            else:
-                share /= 3
-        self.limit = max(self.limit, 2 * reached * length)
-        return bool(reached == to_wall.min()) and best.cost == lowest
 
-    def _extrapolate(self, anchor: Vector) -> Search[bool]:
-        """Step 4. Returns whether it ended on a wall."""
-        box, best, factor, failures = self.box, self.best, 2.0, 0
-        while failures < 3 and (anchor != best.x).any():
-            growth = np.log(best.x / anchor)
-            is_geometric = (np.abs(growth) > 0.3) & (np.abs(growth) < 100)
-            # A variable that has changed manyfold goes on by its ratio, and so keeps its sign.
-            ratio = np.exp(np.where(is_geometric, factor * growth, 0))
-            start = np.where(is_geometric, best.x * ratio, best.x + factor * (best.x - anchor))
-            trial = copy(self)
-            trial.stop, trial.best, trial.frame = (
-                None,
-                Incumbent(start, math.inf, best.step),
-                self.frame * ratio,
-            )
-            if (((start > box.low) & (start < box.high)) | (start == best.x)).all():
-                trial.best.cost = float((yield start[None])[0])
-            for _ in range(_CORRECTIONS if trial.best.cost < UNUSABLE else 0):
-                _, gain, end = yield from trial._round(both_sides=False)
-                if end or gain < (best.cost - trial.best.cost) / 10:
-                    break
-            before = best.x
-            if best.take_best(trial.best.x[None], np.array([trial.best.cost]), self.tolerance):
-                self.frame, anchor, factor, failures = trial.frame, before, 1.0 if failures else 2.0, 0
-                if end is End.RESTART:
-                    return True
-            else:
-                factor, failures = factor / 4, failures + 1
+@compiled
+def _round(newton: Newton, both_sides: bool) -> tuple[float, int]:
+    """Returns what it gained, and any reason to end."""
+    box, best, model, x = newton.box, newton.best, newton.model, new_vector(newton.box.dim)
+    if box.noise:  # the last value was chosen for being low
+        copy_into(x, best.x)
+        best.cost = cost_of(box, x)
+    cost, trial = best.cost, new_vector(box.dim)
+    copy_into(x, best.x)
+    if (
+        not fit_model(box, best, model, error_of(newton), _MARGINS[newton.margin], both_sides)
+        or cost >= UNUSABLE
+    ):
+        return 0.0, NOT_SMOOTH
+    for d in range(box.dim):
+        trial[d] = model.move[d] - (best.x[d] - x[d])  # from the incumbent, which a probe may have moved
+    if model.in_scale and stops_descent(newton.stop, trial, model.fall):
+        return 0.0, STOPPED
+    at_wall = _line_search(newton, x, cost, trial)
+    return cost - best.cost, _RESTART if at_wall else GOING
+
+
+@helper
+def _line_search(newton: Newton, x: Vector, cost: float, trial: Vector) -> bool:
+    """Step 3, from x. Returns whether it ended on a wall."""
+    box, best, move, fall = newton.box, newton.best, newton.model.move, newton.model.fall
+    length = norm(move, box.inverse_width)
+    if not length:
         return False
+    walls, to_walls, to_first = new_vector(box.dim), new_vector(box.dim), math.inf
+    for d in range(box.dim):
+        walls[d] = box.high[d] if move[d] > 0 else box.low[d]
+        to_walls[d] = (walls[d] - x[d]) / move[d] if move[d] else math.inf
+        to_first = min(to_first, to_walls[d])
+    longest, is_unmoved = min(to_first, newton.limit / length), best.cost == cost
+    share, reached, lowest = min(1.0, longest), 0.0, cost
+    for _ in range(30):
+        for d in range(box.dim):
+            trial[d] = walls[d] if share >= to_walls[d] else x[d] + share * move[d]
+        value, tolerance = cost_of(box, trial), tolerance_of(newton)
+        # Within the error, the model knows better than one value does.
+        if value < lowest or (fall <= tolerance and value <= cost + 4 * error_of(newton)):
+            if value < best.cost or is_unmoved:
+                copy_into(best.x, trial)
+                best.cost, is_unmoved = value, False
+            reached, lowest = share, value
+            if not 1 <= share < longest or cost - value < max(1.1 * fall, tolerance):
+                break
+            share = min(2 * share, longest)
+        elif reached or 2 * share * fall < tolerance:
+            break
+        else:
+            share /= 3
+    newton.limit = max(newton.limit, 2 * reached * length)
+    return reached == to_first and best.cost == lowest
+
+
+@interpreted
+def _extrapolate(newton: Newton, anchor: Vector) -> bool:
+    """Step 4. Returns whether it ended on a wall."""
+    box, best, frame, factor, failures = newton.box, newton.best, newton.model.frame, 2.0, 0
+    while failures < 3 and (anchor != best.x).any():
+        growth = np.log(best.x / anchor)
+        is_geometric = (np.abs(growth) > 0.3) & (np.abs(growth) < 100)
+        # A variable that has changed manyfold goes on by its ratio, and so keeps its sign.
+        ratio = np.exp(np.where(is_geometric, factor * growth, 0))
+        start = np.where(is_geometric, best.x * ratio, best.x + factor * (best.x - anchor))
+        model = Model(
+            frame=frame * ratio, rise=newton.model.rise, move=start * 0, level=newton.model.level.copy()
+        )
+        trial = Newton(
+            box=box, best=new_incumbent(start, math.inf, best.step), stop=LocalSearch(), model=model
+        )
+        trial.limit, trial.margin, trial.measured, end = newton.limit, newton.margin, newton.measured, GOING
+        if (((start > box.low) & (start < box.high)) | (start == best.x)).all():
+            trial.best.cost = cost_of(box, trial.best.x)
+        for _ in range(_CORRECTIONS if trial.best.cost < UNUSABLE else 0):
+            gain, end = _round(trial, False)
+            if end or gain < (best.cost - trial.best.cost) / 10:
+                break
+        before = best.x.copy()
+        if take(best, trial.best.x, trial.best.cost, tolerance_of(newton)):
+            frame[:], anchor, factor, failures = model.frame, before, 1.0 if failures else 2.0, 0
+            if end == _RESTART:
+                return True
+        else:
+            factor, failures = factor / 4, failures + 1
+    return False
+
+
+@interpreted
+def _measure_noise(newton: Newton) -> None:
+    noise = newton.box.noise
+    newton.best.cost, here = average(newton.box, newton.best.x, REPEATS // 2)
+    newton.measured = noise if 1 / 3 < here / noise < 2 else here  # which is less sure
+
+
+@interpreted
+def _go_on_with_averages(newton: Newton) -> None:
+    newton.measured /= math.sqrt(REPEATS)
+    newton.model.frame /= REPEATS**0.25
+    with averaging(newton.box, REPEATS):
+        for _ in range(2):  # the first centres the frame
+            _round(newton, True)
+
+
+@helper
+def _find_edge(newton: Newton) -> bool:
+    newton.model.frame = window(newton.model.frame, 0, newton.box.dim)
+    return _take_frame_from_edge(newton)
+
+
+@interpreted
+def _take_frame_from_edge(newton: Newton) -> bool:
+    box, x = newton.box, newton.best.x
+    free = (box.integer_step == 0) & [_is_off_the_walls(box, x, d) for d in range(box.dim)]
+    if not (edge := find_edge(box, x, free) if free.any() else None):
+        return False
+    newton.tangents, newton.outward = len(edge.tangents), edge.outward
+    newton.model.frame[: newton.tangents] = edge.tangents
+    return True
+
+
+@interpreted
+def _measure_error_on_edge(newton: Newton) -> bool:
+    with on_edge(newton.box, newton.outward, newton.best):
+        return _measure_error(newton)
+
+
+@interpreted
+def _descend_on_edge(newton: Newton) -> int:
+    with on_edge(newton.box, newton.outward, newton.best):
+        return _descend(newton)

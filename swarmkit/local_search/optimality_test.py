@@ -11,59 +11,103 @@ On a kink, the rises at a tiny step and at a long one also tell a pole, and the 
 Source: swarmkit.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from swarmkit.engine.box import Box
+from swarmkit.engine.box import Box, cost_of
 from swarmkit.engine.gate import UNUSABLE
-from swarmkit.jit import BoolVector, Matrix, Vector
-from swarmkit.local_search.frame import FULL_HESSIAN_DIM
-from swarmkit.local_search.search import Incumbent, Search, own_size, random_shares, rounding_error
+from swarmkit.jit import BoolVector, Matrix, Vector, compiled, helper
+from swarmkit.jit.scratch import new_matrix, new_vector
+from swarmkit.local_search.frame import FULL_HESSIAN_DIM, Model
+from swarmkit.local_search.search import (
+    Incumbent,
+    is_in_box,
+    new_incumbent,
+    own_size,
+    random_share,
+    random_shares,
+    rounding_error,
+    size_along,
+    take,
+)
+from swarmkit.local_search.vectors import combine, dot, norm, orthogonalize, scale
 
-_KICKS = 3, 16  # in directions of the frame: a quartic then rises 9 or 256 times as much as a parabola
+_KICKS = 3.0, 16.0  # in directions of the frame: a quartic then rises 9 or 256 times as much as a parabola
 _FARTHEST = 0.05  # of the point's own size
 _NARROW = 300  # a valley between the axes that is this many times as long as it is wide
 _STAYS = 0.3  # a search that ends this share of the kick away has not come back
 _POLE = 0.04  # of the rise at a long step, which a pole has at any step; log|x| has 0.1
 
 
-def suspect_kick(box: Box, best: Incumbent, frame: Matrix, rise: float) -> Search[Vector | None]:
-    """A kick along all directions of a frame, unless they are well apart and the cost is quadratic."""
-    lengths = np.linalg.norm(frame * box.inverse_width, axis=1)
-    factor = _FARTHEST * np.linalg.norm(own_size(box, best.x) * box.inverse_width) / lengths.max()
+@compiled
+def suspect_kick(box: Box, best: Incumbent, model: Model, kick: Vector) -> bool:
+    """Set a kick along all directions of a frame, unless they are well apart and the cost is quadratic."""
+    frame, point, longest, shortest, weakest = model.frame, new_vector(box.dim), 0.0, math.inf, 0
+    for a in range(len(frame)):
+        length = norm(frame[a], box.inverse_width)
+        weakest, longest, shortest = (
+            a if length > longest else weakest,
+            max(longest, length),
+            min(shortest, length),
+        )
+    for d in range(box.dim):
+        point[d] = size_along(box, best.x, d)
+    factor = _FARTHEST * norm(point, box.inverse_width) / longest
     if (
         box.noise or factor < _KICKS[1]
     ):  # the frame is a good part of the basin, which the kick must not leave
-        is_long = lengths.max() > _KICKS[0] * lengths.min()
-        return np.clip(factor, *_KICKS) * frame[lengths.argmax()] if is_long else None
-    kick = _KICKS[1] * np.sign(random_shares(box, len(frame))) @ frame
-    kick = kick if ((best.x + kick >= box.low) & (best.x + kick <= box.high)).all() else -kick
-    if 1 < len(frame) <= FULL_HESSIAN_DIM:
-        extents = np.abs(frame).max(axis=0)
-        if np.linalg.cond(frame[:, extents > 0] / extents[extents > 0]) > _NARROW:
-            return kick
-    ratio = (float((yield (best.x + kick)[None])[0]) - best.cost) / (_KICKS[1] ** 2 * rise * len(frame))
-    return None if 1 / 3 < ratio < 3 else kick
+        scale(kick, min(max(factor, _KICKS[0]), _KICKS[1]), frame[weakest])
+        return longest > _KICKS[0] * shortest
+    scale(kick, 0.0, point)
+    for a in range(len(frame)):
+        combine(kick, kick, math.copysign(_KICKS[1], random_share(box)), frame[a])
+    combine(point, best.x, 1.0, kick)
+    if not is_in_box(box, point):
+        scale(kick, -1.0, kick)
+        combine(point, best.x, 1.0, kick)
+    if 1 < len(frame) <= FULL_HESSIAN_DIM and _condition(frame) > _NARROW:
+        return True
+    ratio = (cost_of(box, point) - best.cost) / (_KICKS[1] ** 2 * model.rise * len(frame))
+    return not 1 / 3 < ratio < 3
+
+
+@helper
+def _condition(frame: Matrix) -> float:
+    """Once each variable's extent is 1."""
+    n, dim = frame.shape
+    rows, longest, shortest = new_matrix(n, dim), 0.0, math.inf
+    for d in range(dim):
+        extent = 0.0
+        for a in range(n):
+            extent = max(extent, abs(frame[a, d]))
+        for a in range(n if extent else 0):
+            rows[a, d] = frame[a, d] / extent
+    orthogonalize(rows, new_matrix(n, 0), 1e-2)
+    for a in range(n):
+        squared = dot(rows[a], rows[a])
+        longest, shortest = max(longest, squared), min(shortest, squared)
+    return math.sqrt(longest / shortest)
 
 
 def search_again(
-    box: Box, best: Incumbent, kick: Vector, descend: Callable[[Incumbent], Search[object]]
-) -> Search[BoolVector | None]:
+    box: Box, best: Incumbent, kick: Vector, descend: Callable[[Incumbent], object]
+) -> BoolVector | None:
     """Returns the variables along which the point is not isolated, or None if it has moved to a lower one."""
     for sign in (1, -1):
         start = (best.x + sign * kick)[None]
-        (cost,) = yield start
+        (cost,) = box.evaluate(start)
         length = float(np.abs((start[0] - best.x) * box.inverse_width).max())
         if cost >= UNUSABLE or length == 0:
             continue
-        other = Incumbent(start[0], float(cost), length / 4)
-        yield from descend(other)
+        other = new_incumbent(start[0], float(cost), length / 4)
+        descend(other)
         tolerance, shift = best.tolerance + other.tolerance, (other.x - best.x) * box.inverse_width
         distance = np.abs(shift).max()
         if distance > 3 * length and (box.noise or other.cost >= best.cost - tolerance):  # another basin
             continue
-        if best.take_best(other.x[None], np.array([other.cost]), tolerance) and distance > _STAYS * length:
+        if take(best, other.x, other.cost, tolerance) and distance > _STAYS * length:
             return None
         # Even at the bottom of an eighth power, a point as good as this one is no further away.
         extent = 3 * (tolerance / max(cost - best.cost, tolerance, 1e-300)) ** (1 / 8)
@@ -72,27 +116,27 @@ def search_again(
         if other.cost <= best.cost + tolerance:
             # A variable is involved if it has moved far, or cannot be put back alone.
             undone = np.where(np.eye(box.dim, dtype=bool), best.x, other.x)
-            is_needed = (yield undone) > best.cost + max(100 * tolerance, 1e-6 * (cost - best.cost))
+            is_needed = box.evaluate(undone) > best.cost + max(100 * tolerance, 1e-6 * (cost - best.cost))
             return (is_needed | (np.abs(shift) > _STAYS * distance)) & (box.integer_step == 0)
     return np.zeros(box.dim, bool)
 
 
-def measure_cusp(box: Box, best: Incumbent, spread: Vector) -> Search[float | None]:
+def measure_cusp(box: Box, best: Incumbent, spread: Vector) -> float | None:
     """The tolerance at a kink that a search has narrowed to `spread`, or None at a pole."""
     size, real = own_size(box, best.x), box.integer_step == 0
     shares = random_shares(box, 2 * box.dim).reshape(2, -1) * real
     shares = np.vstack([shares, -shares])
     tiny = np.maximum(np.minimum(10 * spread, 1e-7 * size), 1e-14 * np.abs(best.x))
 
-    def changes(steps: Vector) -> Search[Vector]:
+    def changes(steps: Vector) -> Vector:
         points = best.x + shares * steps
-        costs = yield points
+        costs = box.evaluate(points)
         return np.abs(costs[(costs < UNUSABLE) & (points != best.x).any(axis=1)] - best.cost)
 
-    near, far = (yield from changes(tiny)), (yield from changes(np.maximum(1e-2 * size, 1e6 * tiny)))
+    near, far = (changes(tiny)), (changes(np.maximum(1e-2 * size, 1e6 * tiny)))
     while len(near) and not near.any() and (tiny < 1e-4 * size).any():  # costs with few digits are level
         tiny = np.maximum(10 * tiny, 1e-7 * size)
-        near = yield from changes(tiny)
+        near = changes(tiny)
         near = np.minimum(near, near[near > 0].min(initial=np.inf))
     if not len(near) or not len(far):
         return rounding_error(best.cost)

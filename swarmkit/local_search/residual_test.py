@@ -22,7 +22,7 @@ from swarmkit.engine.box import Box
 from swarmkit.jit import Matrix, Vector
 from swarmkit.local_search.active_constraints import find_edge
 from swarmkit.local_search.jacobian import Structure, size_for_differences
-from swarmkit.local_search.search import Incumbent, Search, random_shares
+from swarmkit.local_search.search import Incumbent, random_shares
 from swarmkit.local_search.zero_test import is_zero
 
 _ZERO = 1e-11  # of the point's own size
@@ -52,21 +52,17 @@ class LinearModel(NamedTuple):
         return self.is_zero(1e6)
 
 
-def confirm_root(model: LinearModel, best: Incumbent) -> Search[bool]:
+def confirm_root(model: LinearModel, best: Incumbent) -> bool:
     """Returns whether the incumbent is a root, confirmed or not."""
     box, structure, _, _, jacobian = model
     is_plain = (np.abs(model.residuals) <= model.last_digits(_ZERO, np.abs(model.x))).all()
-    if not (is_plain or (model.may_be_zero() and (yield from is_zero(box, best)))):
+    if not (is_plain or (model.may_be_zero() and (is_zero(box, best)))):
         return False
     limits = model.last_digits(_ZERO)
     best.is_zero, best.excess, best.tolerance = True, best.cost, max(float(limits @ limits), 4 * best.cost)
     directions = np.eye(box.dim)[structure.axes]
     is_inside = ((box.low < best.x) & (best.x < box.high))[structure.axes].all()
-    if (
-        box.is_constrained
-        and is_inside
-        and (edge := (yield from find_edge(box, best.x, box.integer_step == 0)))
-    ):
+    if box.is_constrained and is_inside and (edge := (find_edge(box, best.x, box.integer_step == 0))):
         directions = directions if edge.outward.any() else edge.tangents * box.inverse_width
     rows = jacobian @ directions[:, structure.axes].T
     if rows.size:
@@ -82,7 +78,7 @@ def confirm_root(model: LinearModel, best: Incumbent) -> Search[bool]:
     return True
 
 
-def confirm_fit(model: LinearModel, best: Incumbent) -> Search[None]:
+def confirm_fit(model: LinearModel, best: Incumbent) -> None:
     (box, structure, x, residuals, jacobian), cost, axes = model, best.cost, model.structure.axes
     norms = np.linalg.norm(jacobian, axis=0)
     cosines = residuals @ jacobian / np.maximum(norms * np.sqrt(cost), 1e-300)
@@ -96,29 +92,29 @@ def confirm_fit(model: LinearModel, best: Incumbent) -> Search[None]:
     rounding = 4 * float(np.abs(residuals) @ model.last_digits(0, np.abs(x)))
     frame, rise = np.zeros((len(singular), box.dim)), max(_RISE * cost, 1e3 * rounding)
     frame[:, axes[free]] = right / singular[:, None] * (box.width[axes] / norms)[free] * np.sqrt(rise)
-    if (yield from _is_convex(box, best, frame, rise)):
+    if _is_convex(box, best, frame, rise):
         best.confirmed, best.resolution, best.flat = True, 0.0, np.zeros(box.dim, bool)
         best.tolerance = best.excess = 4 * promise + rounding
 
 
-def _is_convex(box: Box, best: Incumbent, frame: Matrix, rise: float) -> Search[bool]:
+def _is_convex(box: Box, best: Incumbent, frame: Matrix, rise: float) -> bool:
     """Along each direction of the frame, the Gauss-Newton model rises by `rise`."""
 
-    def curvatures(shares: Matrix) -> Search[Vector]:
+    def curvatures(shares: Matrix) -> Vector:
         """As shares of the model's. NaN where a wall or a constraint is in the way, or the cost falls."""
         wanted = best.x + np.vstack([shares, -shares]) @ frame
-        costs = yield (points := wanted.copy())
+        costs = box.evaluate(points := wanted.copy())
         is_usable = (points == wanted).all(axis=1) & (costs > best.cost - rise / 2)
         rises = np.where(is_usable, costs - best.cost, np.nan).reshape(2, -1)
         return np.asarray(rises.mean(axis=0) / rise / np.sum(shares**2, axis=1))
 
     count = len(frame)
     if count > 2:
-        sample = yield from curvatures(random_shares(box, 2 * count).reshape(2, -1) / np.sqrt(count))
+        sample = curvatures(random_shares(box, 2 * count).reshape(2, -1) / np.sqrt(count))
         if (np.abs(sample - 1) < 0.2 / count).all():  # a direction that falls would take 1 / count off
             return True
     rows, columns = np.triu_indices(count)
-    along = yield from curvatures(np.eye(count)[rows] + np.eye(count)[columns] * (rows != columns)[:, None])
+    along = curvatures(np.eye(count)[rows] + np.eye(count)[columns] * (rows != columns)[:, None])
     hessian = np.diag(along[rows == columns])
     cross = along - (hessian[rows, rows] + hessian[columns, columns]) / 2
     hessian[columns, rows] += cross

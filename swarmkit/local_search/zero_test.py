@@ -21,39 +21,39 @@ from swarmkit.engine.gate import UNUSABLE
 from swarmkit.jit import BoolVector, Vector
 from swarmkit.local_search.jacobian import has_single_precision, residuals_at, size_for_differences
 from swarmkit.local_search.noise import REPEATS
-from swarmkit.local_search.search import Incumbent, Search, random_shares
+from swarmkit.local_search.search import Incumbent, random_shares
 
 _STEPS = 1e-7, 1e-6, 1e-5  # a longer one is for residuals with so few digits that they stay level
 _OF_SLOPE = 1e-4
 
 
-def is_zero(box: Box, best: Incumbent) -> Search[bool]:
+def is_zero(box: Box, best: Incumbent) -> bool:
     if best.cost == 0 or best.cost >= UNUSABLE:
         return best.cost == 0
     if box.noise:  # the mean of each residual must be within its own error of 0
-        return (yield from _is_zero_on_average(box, best))
+        return _is_zero_on_average(box, best)
     size = np.maximum(size_for_differences(box, best.x), 1e-4 * np.abs(best.x)) * (box.integer_step == 0)
-    candidates, is_tiny = [(best.cost, best.x)], np.abs(best.x) < 1e-4 * size
+    candidates, is_tiny = [(best.cost, best.x.copy())], np.abs(best.x) < 1e-4 * size
     if best.x[is_tiny].any():
-        (there,) = yield (snapped := np.where(is_tiny, 0.0, best.x)[None])
+        (there,) = box.evaluate(snapped := np.where(is_tiny, 0.0, best.x)[None])
         candidates.insert(int(there > 4 * best.cost), (float(there), snapped[0]))
     for cost, x in candidates:
         own = np.where(is_tiny, 1e4 * np.abs(x), size)
-        doubtful = (yield from _beyond_last_digits(box, x, own)) if cost > 0 else None
-        if doubtful is None or (yield from _is_rounding_at_zero(box, x, size, doubtful)):
+        doubtful = (_beyond_last_digits(box, x, own)) if cost > 0 else None
+        if doubtful is None or (_is_rounding_at_zero(box, x, size, doubtful)):
             best.x, best.cost = x, cost
             return True
     return False
 
 
-def _beyond_last_digits(box: Box, x: Vector, size: Vector) -> Search[BoolVector | None]:
+def _beyond_last_digits(box: Box, x: Vector, size: Vector) -> BoolVector | None:
     """Steps 1 to 3. Marks the residuals that are not zero, if there are any."""
     for step in _STEPS:
         shares = random_shares(box, 2 * box.dim).reshape(2, -1)
         offsets = np.multiply.outer([1, 2, 3], step * size * np.vstack([shares, -shares]))
         wanted = x + np.vstack([*offsets, np.zeros(box.dim)])
         # At the edge of the function's domain, only one side has values.
-        if (rows := (yield from residuals_at(box, points := wanted.copy(), unusable=np.nan))) is None:
+        if (rows := (residuals_at(box, points := wanted.copy(), unusable=np.nan))) is None:
             return np.array([True])
         here, (first, second, third) = rows[-1], np.split(rows[:-1], 3)
         is_straight = (np.abs(points - wanted) <= 0.9 * step * size)[:-1].reshape(3, 4, -1).all(axis=(0, 2))
@@ -64,36 +64,36 @@ def _beyond_last_digits(box: Box, x: Vector, size: Vector) -> Search[BoolVector 
             return None
         if (slopes[is_large] > 0).any():
             return np.asarray(is_large)
-    is_whole = box.integer_step.any() and (yield from _is_whole_zero(box, x, np.abs(here)))
+    is_whole = box.integer_step.any() and (_is_whole_zero(box, x, np.abs(here)))
     return None if is_whole else np.asarray(is_large)
 
 
-def _is_rounding_at_zero(box: Box, x: Vector, size: Vector, doubtful: BoolVector) -> Search[bool]:
+def _is_rounding_at_zero(box: Box, x: Vector, size: Vector, doubtful: BoolVector) -> bool:
     """A step from 0 must swamp them, and one that should change them by a hundredth must not do so."""
     step = _STEPS[0] * size * (x == 0) * np.abs(random_shares(box, box.dim)) * np.where(x < box.high, 1, -1)
-    if not step.any() or (rows := (yield from residuals_at(box, np.array([x, x + step])))) is None:
+    if not step.any() or (rows := (residuals_at(box, np.array([x, x + step])))) is None:
         return False
     here, change = (np.where(doubtful, each, 0.0) for each in (rows[0], rows[1] - rows[0]))
     if (np.abs(here) > _OF_SLOPE * np.abs(change)).any():
         return False
     worst = int(np.argmax(ratios := np.abs(here) / np.maximum(np.abs(change), 1e-300)))
-    fine = yield from residuals_at(box, x + (share := ratios[worst] / 100) * step[None])
+    fine = residuals_at(box, x + (share := ratios[worst] / 100) * step[None])
     expected = share * change[worst]
     return fine is not None and bool(abs(fine[0, worst] - here[worst] - expected) >= abs(expected) / 10)
 
 
-def _is_whole_zero(box: Box, x: Vector, here: Vector) -> Search[bool]:
+def _is_whole_zero(box: Box, x: Vector, here: Vector) -> bool:
     """For residuals that only integer variables change: they are rounding, against what one step does."""
     steps = np.diag(box.integer_step)[box.integer_step > 0]
-    rows = yield from residuals_at(box, x + np.vstack([steps, -steps]), unusable=0.0)
+    rows = residuals_at(box, x + np.vstack([steps, -steps]), unusable=0.0)
     return rows is not None and bool((here <= 1e-12 * np.abs(rows).max(axis=0)).all())
 
 
-def _is_zero_on_average(box: Box, best: Incumbent) -> Search[bool]:
+def _is_zero_on_average(box: Box, best: Incumbent) -> bool:
     assert box.derivatives
     rows = []
     for _ in range(REPEATS):  # in turn, since one evaluation of a point is remembered
-        (cost,) = yield (point := best.x[None].copy())
+        (cost,) = box.evaluate(point := best.x[None].copy())
         rows += [row for row in box.derivatives.residuals(point) if cost < UNUSABLE and row is not None]
     if len(rows) < 2:
         return False

@@ -11,7 +11,7 @@ from swarmkit.engine.ledger import PARTS
 from swarmkit.engine.swarm import Swarm
 from swarmkit.jit import BoolVector, IntVector, Matrix, Vector
 from swarmkit.local_search.search import MAX_DIM, RESOLUTION
-from swarmkit.spatial.distances import nearest_better
+from swarmkit.spatial.nearest_better import nearest_better
 
 _NEAR_ZERO = 1e-6  # of the first costs' spread: a root that moves is never reached exactly
 
@@ -29,13 +29,16 @@ class Listing(NamedTuple):
 def list_optima(swarm: Swarm, gathered: tuple[Matrix, Vector] | None) -> Listing:
     """The archive's wanted entries, and those of the `gathered` points that are not near one."""
     archive, gate, space = swarm.archive, swarm.gate, swarm.gate.space
-    x, cost, facts = archive.x[archive.wanted], archive.cost[archive.wanted], archive.facts[archive.wanted]
+    wanted = archive.wanted
+    x, cost, *_ = rows = Listing._make(archive.column(name)[wanted] for name in Listing._fields)
     if len(cost) and not swarm.box.noise:  # a probe beside an optimum may have been lower by a rounding
         offsets = np.abs((x - gate.best_x) * swarm.inverse_width).max(axis=1)
         near = offsets.argmin()
-        if offsets[near] < RESOLUTION and cost[near] - facts["tolerance"][near] <= gate.best_cost:
+        if (
+            offsets[near] < RESOLUTION
+            and cost[near] - archive.column("tolerance")[wanted][near] <= gate.best_cost
+        ):
             x[near], cost[near] = gate.best_x, gate.best_cost
-    rows = Listing(x, cost, facts["flat"], facts["confirmed"], facts["found_by"])
     if gathered is not None:
         x, cost = gathered
         new = np.array([not is_archived(swarm, point, OWN_NICHE) for point in x], bool)

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from time import monotonic
 
 import numpy as np
 
+from swarmkit.engine.archive import Archive
 from swarmkit.engine.assembly import UNLIMITED, Engine
 from swarmkit.engine.gate import UNUSABLE
 from swarmkit.engine.witness import count_unmoved, places
 from swarmkit.jit import Matrix, Vector
 from swarmkit.local_search.polish import usual_cost
 from swarmkit.local_search.search import MAX_DIM
-from swarmkit.optimize.credit import finder_of
+from swarmkit.optimize.credit import credit
 from swarmkit.optimize.listing import Listing, gatherings, list_optima, tracked
 from swarmkit.optimize.result.points import Points
 from swarmkit.optimize.result.topology import Topology
@@ -43,7 +43,7 @@ class Run:
         """Each is called between the search and the polish, if there is one."""
         self._polishing = False
         self._last_topology: Topology | None = None
-        engine.swarm.archive.finder_of = partial(finder_of, engine)
+        engine.swarm.archive.credit_by(credit.bind(engine.swarm, Archive))
 
     def complete(self, starts: Matrix, observers: list[Observer]) -> None:
         engine, gate = self.engine, self.engine.gate
@@ -54,7 +54,10 @@ class Run:
         is_whole = gate.spent == 0  # after leaving a checkpoint, what the parts did before is unknown
         engine.start(starts)
         first_places = places(engine.swarm)
-        self._search(polishes, observers)
+        try:
+            self._search(polishes, observers)
+        finally:
+            engine.end_search()
         if is_whole and not (self.interrupted or engine.swarm.archive.is_complete):
             self.idle_parts, self.unmoved = engine.idle_parts(), count_unmoved(engine.swarm, first_places)
         if not self.reason and engine.is_idle:
@@ -112,7 +115,7 @@ class Run:
             elif miss is not None and not self._polishing and archive.miss <= miss:
                 self.reason, gate.limit, archive.is_complete = f"Reached miss={miss:g}.", gate.spent, True
 
-        archive.listeners.append(check)
+        archive.listen(check)
 
     def observe_within_generations(self, observer: Observer, due: int) -> None:
         """One generation with local searches can take most of a run. The clock decides none of the calls."""

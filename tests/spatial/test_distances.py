@@ -2,7 +2,8 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
 
-from swarmkit.spatial.distances import distances, nearest_better
+from swarmkit.spatial.distances import distances
+from swarmkit.spatial.nearest_better import nearest_better
 
 
 def test_distances_and_nearest_better_points_are_those_of_brute_force():

@@ -2,17 +2,55 @@ from functools import partial
 
 import numpy as np
 
-from swarmkit.components.lockstep import affordable, lockstep
-from swarmkit.components.niches import GENERATIONS_BETWEEN_LOOKS, finish_at, incumbent_of, open_leaders
+from swarmkit.components.batches import run_all
+from swarmkit.components.first_tests import searching
+from swarmkit.components.niches import GENERATIONS_BETWEEN_LOOKS, finish_at, is_open_leader, open_leaders
+from swarmkit.engine.archive import count_wanted
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.roles import Role
 from swarmkit.engine.swarm import Swarm
+from swarmkit.jit import IntVector, Shared, interpreted, kernel
 from swarmkit.local_search.cma_es import default_population
-from swarmkit.local_search.early_stopping import LocalSearch
-from swarmkit.local_search.offer import keep_distinct
-from swarmkit.local_search.polish import usual_cost
-from swarmkit.local_search.search import MAX_DIM, Search
-from swarmkit.spatial.distances import distances
+from swarmkit.local_search.early_stopping import begin, new_local_search
+from swarmkit.local_search.methods import by_either, offer_end
+from swarmkit.local_search.search import MAX_DIM
+from swarmkit.spatial.nearest_better import nearest_better
+
+
+class _Keeping(Shared):
+    swarm: Swarm
+
+    @property
+    def has_acted(self) -> bool:
+        return self.swarm.archive.added > 0
+
+
+@interpreted
+def _confirm_gathered(swarm: Swarm, gathered: float) -> None:
+    """The leaders go last, so that each is measured against all other particles but the later leaders."""
+    leaders = open_leaders(swarm)
+    order = np.append(np.delete(np.arange(swarm.size), leaders), leaders)
+    gaps = nearest_better(swarm.pbest[order], swarm.inverse_width, swarm.period)[1][-len(leaders) :]
+    if len(leaders := leaders[gaps <= gathered]):
+        with searching(swarm):
+            run_all(swarm, (partial(_confirm, swarm, leader, max(gathered, 1e-4)) for leader in leaders))
+
+
+def _confirm(swarm: Swarm, leader: int, step: float) -> None:
+    begin(
+        search := new_local_search(swarm.box, swarm.archive),
+        swarm.pbest[leader],
+        swarm.pbest_cost[leader],
+        step,
+    )
+    by_either(search, default_population(swarm.dim))
+    offer_end(search, False, True)
+    finish_at(swarm, leader, search.best)
+
+
+@interpreted
+def _drop_the_worst(swarm: Swarm, room: int) -> None:
+    swarm.archive.keep(np.sort(np.argsort(swarm.archive.cost, kind="stable")[:room]))
 
 
 @component("archive")
@@ -40,25 +78,21 @@ class Distinct(Component):
     )
     capacity: int = parameter(10_000, "The most optima that it keeps in all; the worst go.", low=1)
 
-    def prepare(self, swarm: Swarm) -> None:
-        swarm.archive.rule = partial(keep_distinct, swarm.box, swarm.archive)
+    def prepare(self, swarm: Swarm) -> _Keeping:
+        swarm.archive.takes_offers = True
+        return _Keeping(swarm=swarm)
 
+    def resize(self, swarm: Swarm, kept: IntVector) -> object:
+        return self.memory
+
+    @kernel
     def step(self, swarm: Swarm, start: int, stop: int) -> None:
         if (swarm.generation + 1) % GENERATIONS_BETWEEN_LOOKS or swarm.dim > MAX_DIM:
             return
-        searches = [self._confirm(swarm, i) for i in open_leaders(swarm) if self._has_gathered(swarm, i)]
-        lockstep(swarm, searches, affordable(swarm, 3 * usual_cost(swarm.dim)))
-        archive = swarm.archive
-        room = min(int(archive.wanted.sum()) + self.local_optima, self.capacity)
-        if len(archive) > room:
-            archive.keep(np.sort(np.argsort(archive.cost, kind="stable")[:room]))
-
-    def _has_gathered(self, swarm: Swarm, leader: int) -> bool:
-        gaps = distances(swarm.pbest[[leader]], swarm.pbest, swarm.inverse_width, swarm.period)
-        return bool(np.count_nonzero(gaps <= self.gathered) > 1)
-
-    def _confirm(self, swarm: Swarm, leader: int) -> Search[None]:
-        search = LocalSearch(swarm.box, swarm.archive, incumbent_of(swarm, leader, max(self.gathered, 1e-4)))
-        yield from search.by_either(default_population(swarm.dim))
-        yield from search.offer(is_fresh=True)
-        finish_at(swarm, leader, search.best)
+        for i in range(swarm.size):
+            if is_open_leader(swarm, i):
+                _confirm_gathered(swarm, self.gathered)
+                break
+        room = min(count_wanted(swarm.archive) + self.local_optima, self.capacity)
+        if swarm.archive.count > room:
+            _drop_the_worst(swarm, room)

@@ -4,7 +4,6 @@ from contextlib import suppress
 import numpy as np
 
 from swarmkit.components.changes import begin_environment, differs, thresholds
-from swarmkit.components.lockstep import run_search
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.gate import UNUSABLE, call_back, evaluate
 from swarmkit.engine.roles import Role
@@ -31,7 +30,7 @@ class _Sentinels(Shared):
 
     def judge(self) -> None:
         swarm = self._swarm
-        with suppress(GateClosed):
+        with suppress(GateClosed), np.errstate(all="ignore"):
             if self._is_change():
                 self.costs[0] = np.median(swarm.evaluate(self.points[[0] * (3 if swarm.box.noise else 1)]))
                 begin_environment(swarm)
@@ -42,10 +41,10 @@ class _Sentinels(Shared):
         swarm, box, k = self._swarm, self._swarm.box, self.suspect
         x, old, new = self.points[k].copy(), self.costs[k], self.fresh[k]
         if box.noise or new >= UNUSABLE:
-            return run_search(swarm, has_changed(box, Repeats(x, old, box.noise), thresholds(swarm, old)))
+            return has_changed(box, Repeats(x, old, box.noise), thresholds(swarm, old))
         if swarm.environment:
             return True
-        swarm.sentinel = run_search(swarm, notice_noise(box, x, [old, new], thresholds(swarm, old)))
+        swarm.sentinel = notice_noise(box, x, [old, new], thresholds(swarm, old))
         if box.noise:  # which may be another elsewhere
             self.points[0], self.costs[0] = x, swarm.sentinel.cost
         return bool(swarm.sentinel.has_changed)

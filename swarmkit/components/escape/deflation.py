@@ -1,18 +1,29 @@
-from collections.abc import Iterable
-from functools import partial
-
-import numpy as np
-
-from swarmkit.components.escape.shares import Escape, novelty
+from swarmkit.components.escape.shares import Account, Escape, is_due, is_good, may_start, run_side_by_side
 from swarmkit.engine.component import component, parameter
 from swarmkit.engine.swarm import Swarm
-from swarmkit.jit import BoolVector
+from swarmkit.jit import Shared, compiled, kernel
+from swarmkit.jit.native import copy_into, window
+from swarmkit.jit.scratch import new_matrix
 from swarmkit.local_search.deflation import deflated_search
 from swarmkit.local_search.early_stopping import LocalSearch
-from swarmkit.local_search.search import Search
 
 _STILL_LISTING = 0.01  # the chance that a search ends at a new local optimum that is wanted
 _WHILE_LISTING = 0.1  # of its share
+
+
+class _Deflating(Shared):
+    account: Account
+    has_acted: bool
+
+
+@compiled
+def _search_past_the_best(account: Account, swarm: Swarm, search: LocalSearch) -> None:
+    known, count = new_matrix(account.good, swarm.dim), 0
+    for entry in range(swarm.archive.count):
+        if count < len(known) and is_good(account, swarm, entry):
+            copy_into(known[count], swarm.archive.entries.x[entry])
+            count += 1
+    deflated_search(search, window(known, 0, count))
 
 
 @component("escape")
@@ -30,13 +41,21 @@ class Deflation(Escape):
         2.5, "Its evaluations, for each that other slots spend.", low=0, tune=(0, 4), formerly="detours"
     )
 
-    def due_share(self, swarm: Swarm, good: BoolVector) -> float:
-        archive, count = swarm.archive, np.count_nonzero(good)
-        has_room = 0 < 2 * count <= np.count_nonzero(swarm.box.integer_step == 0)
-        if not has_room or archive.facts["repeats"][good].sum() <= 2 * count:
-            return 0.0
-        return self.share * (_WHILE_LISTING if novelty(swarm, archive.wanted & ~good) > _STILL_LISTING else 1)
+    def prepare(self, swarm: Swarm) -> _Deflating:
+        account: Account = Account(swarm, lambda search: _search_past_the_best(account, swarm, search))
+        return _Deflating(account=account)
 
-    def searches(self, swarm: Swarm, good: BoolVector, count: int) -> Iterable[Search[None]]:
-        arguments = swarm.box, swarm.archive.x[good], partial(LocalSearch, swarm.box, swarm.archive)
-        return [deflated_search(*arguments) for _ in range(max(count, 2))]
+    @kernel
+    def step(self, swarm: Swarm, start: int, stop: int) -> None:
+        account = self.memory.account
+        while may_start(account, swarm, self.delay):
+            is_ready = 0 < 2 * account.good <= len(swarm.box.axes) and account.good_repeats > 2 * account.good
+            share = self.share * (_WHILE_LISTING if account.wanted_novelty > _STILL_LISTING else 1.0)
+            if not is_due(account, swarm, share * is_ready):
+                return
+            spent, self.memory.has_acted = swarm.gate.spent, True
+            if swarm.batch:
+                run_side_by_side(account, swarm)
+            else:
+                _search_past_the_best(account, swarm, account.search)
+            account.spent += max(swarm.gate.spent - spent, 1)

@@ -1,11 +1,11 @@
 import numpy as np
 
-from swarmkit.components.ordering import sort_by
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.roles import Role
 from swarmkit.engine.swarm import Swarm, common_informants, inform_by_common
 from swarmkit.jit import BoolVector, IntVector, Shared, kernel
 from swarmkit.spatial.distances import squared_distance
+from swarmkit.spatial.ordering import sort_by
 from swarmkit.spatial.ranking import Ranking, clear, offer
 
 

@@ -1,7 +1,6 @@
 import numpy as np
 
 from swarmkit.components.neighborhood.groups import ALONE, Groups, count_members, inform_by_groups
-from swarmkit.components.ordering import sort_by
 from swarmkit.components.placement import scatter_within, start_afresh
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.gate import evaluate
@@ -11,6 +10,7 @@ from swarmkit.engine.values import Length, Ruler
 from swarmkit.jit import IntVector, Matrix, Shared, Vector, helper, kernel
 from swarmkit.jit.rows import copy_row
 from swarmkit.spatial.distances import squared_distance
+from swarmkit.spatial.ordering import sort_by
 
 
 class _Filling(Shared):

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from swarmkit.components.ordering import sort_by
 from swarmkit.components.placement import start_afresh
 from swarmkit.engine.swarm import Swarm, common_informants, inform_by_arc, inform_by_common
 from swarmkit.jit import IntVector, Shared, helper
+from swarmkit.spatial.ordering import sort_by
 
 ALONE = -1
 

@@ -1,6 +1,5 @@
 import numpy as np
 
-from swarmkit.components.ordering import sort_by
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.gate import evaluate
 from swarmkit.engine.roles import Role
@@ -8,6 +7,7 @@ from swarmkit.engine.swarm import Swarm, common_informants, inform_by_common
 from swarmkit.jit import IntVector, Matrix, Shared, Vector, helper, kernel
 from swarmkit.jit.rows import copy_row
 from swarmkit.spatial.distances import shortest_offset, squared_distance
+from swarmkit.spatial.ordering import sort_by
 
 _FREE = -1
 

@@ -1,12 +1,12 @@
 import numpy as np
 
-from swarmkit.components.ordering import sort_by
 from swarmkit.engine.component import Component, component
 from swarmkit.engine.gate import evaluate
 from swarmkit.engine.roles import Role
 from swarmkit.engine.swarm import Swarm, set_pbest
 from swarmkit.jit import IntVector, Matrix, Shared, Vector, kernel
 from swarmkit.jit.rows import copy_row
+from swarmkit.spatial.ordering import sort_by
 
 
 class _Batch(Shared):

@@ -1,24 +1,30 @@
 """The final polish: turns the personal bests into distinct optima, with evaluations kept from the budget."""
 
+import math
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
-from swarmkit.components.lockstep import affordable, finish, lockstep
+from swarmkit.components.batches import run_all
+from swarmkit.components.first_tests import searching
 from swarmkit.components.niches import OWN_NICHE, best_first
 from swarmkit.components.polish.present_values import CHECK_COST, check_for_change, update_cost, update_values
+from swarmkit.engine.archive import nearest_entry
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.swarm import GateClosed, Swarm
-from swarmkit.jit import Matrix, Vector
+from swarmkit.jit import Matrix, Vector, compiled
+from swarmkit.jit.scratch import new_vector
 from swarmkit.local_search.hill_valley import runs_downhill
-from swarmkit.local_search.noise import averaged
+from swarmkit.local_search.noise import averaging
 from swarmkit.local_search.offer import offer
 from swarmkit.local_search.polish import polish, precision_for, usual_cost
-from swarmkit.local_search.search import RESOLUTION, Incumbent, Search
+from swarmkit.local_search.search import RESOLUTION, Incumbent, new_incumbent
 from swarmkit.local_search.zoom import due_for_zoom, zoom
-from swarmkit.spatial.distances import nearest_better
+from swarmkit.spatial.index import NOBODY, nearest
+from swarmkit.spatial.nearest_better import nearest_better
 
-_MOST_CANDIDATES = 20_000  # linking each to a better one takes time with their square
+_MOST_CANDIDATES = 20_000  # in many dimensions, linking each to a better one takes time with their square
 _SAME_NICHE = 1e-3  # personal bests this close are expected to need one polish between them
 _HARD_CASE = 6  # a kink, a constraint's edge, noise or a curved valley costs this many usual polishes
 
@@ -42,6 +48,7 @@ class LocalSearchPolish(Component):
             return min(update_cost(swarm), budget // 3)
         return evaluations_to_reserve(swarm, budget, share) + CHECK_COST
 
+    @np.errstate(all="ignore")
     def step(self, swarm: Swarm, start: int, stop: int) -> None:
         if swarm.environment:
             update_values(swarm)
@@ -67,63 +74,58 @@ def final_polish(swarm: Swarm, zooms: bool) -> int:
     better, distance = nearest_better(x, swarm.inverse_width, swarm.period)
     # Wanted values go first, then points far from any better one, which are likeliest to be new.
     order = np.lexsort((-distance, cost > swarm.gate.best_cost + archive.within))
-    steps = np.minimum(distance / 4, OWN_NICHE)
-    waiting = {i: Incumbent(x[i], float(cost[i]), steps[i]) for i in order[distance[order] > RESOLUTION]}
+    waiting: dict[int, Incumbent | None] = dict.fromkeys(order[distance[order] > RESOLUTION].tolist())
 
-    def follow(i: int) -> Search[None]:
-        best = waiting[i]
-        if not (is_archived(swarm, best.x, RESOLUTION) or (yield from is_follower(i))):
-            yield from polish(box, best, precision_for(archive.within))
-            yield from offer(box, archive, best, must_keep=True)
+    def follow(i: int) -> None:
+        if not (is_archived(swarm, x[i], RESOLUTION) or is_follower(i)):
+            best = waiting[i] = new_incumbent(x[i], cost[i], min(distance[i] / 4, OWN_NICHE))
+            polish(box, best, precision_for(archive.within))
+            offer(box, archive, best, True)
         del waiting[i]
 
-    def is_follower(i: int) -> Search[bool]:
+    def is_follower(i: int) -> bool:
         if not box.noise:
-            end = box.nearest_image(x[better[[i]]], x[i])
-            return i > 0 and (yield from runs_downhill(x[[i]], cost[[i]], end, cost[better[[i]]]))[0]
+            return i > 0 and runs_downhill(box, x[i], cost[i], x[better[i]], cost[better[i]], 0.0)
         # Each personal best has a lucky value, so only an optimum's average is a safe end of the way.
-        if not len(archive):
+        if (entry := nearest_entry(archive, x[i], np.inf)[0]) == NOBODY:
             return False
-        nearest, start = archive.nearest(x[i], 1)[0], cost[[i]] + 3 * box.noise
-        test = runs_downhill(
-            x[[i]], start, archive.beside(nearest, x[i]), archive.cost[nearest], 3 * box.noise
-        )
-        return bool((yield from averaged(test, 2))[0])
+        with averaging(box, 2):
+            end, slack = archive.x[entry], 3 * box.noise
+            return runs_downhill(box, x[i], cost[i] + slack, end, archive.cost[entry], slack)
 
-    with suppress(GateClosed):
-        lockstep(swarm, map(follow, list(waiting)[:1]), 1)  # the best alone, so that a hard one is finished
-        lockstep(
-            swarm,
-            map(follow, list(waiting)),
-            1 if box.noise else affordable(swarm, 3 * usual_cost(swarm.dim)),
-        )
-        while zooms and (entry := due_for_zoom(archive)) is not None:
-            finish(swarm, zoom(box, archive, entry))
+    with suppress(GateClosed), searching(swarm):
+        # The best goes alone, so that a hard one is finished.
+        for i in list(waiting)[: len(waiting) if box.noise else 1]:
+            run_all(swarm, [partial(follow, i)])
+        run_all(swarm, (partial(follow, i) for i in list(waiting)))
+        while zooms and (entry := due_for_zoom(archive)) != NOBODY:
+            zoom(box, archive, entry)
     left = []
     for i, best in waiting.items():
-        if distance[i] < OWN_NICHE or is_archived(swarm, best.x, OWN_NICHE):
+        if distance[i] < OWN_NICHE or is_archived(swarm, best.x if best else x[i], OWN_NICHE):
             continue
-        if best.confirmed:
-            _without_evaluating(offer(box, archive, best, must_keep=True))
+        if best and best.confirmed:
+            with box.through(lambda _, points: np.full(len(points), np.inf)):  # every probe is a hill
+                offer(box, archive, best, True)
         else:
-            left.append(best.cost)
+            left.append(best.cost if best else cost[i])
     # Particles that have left their optima to an archive are always on the way somewhere.
     listed = archive.cost[archive.wanted]
     level = listed.max() if archive.takes_offers and len(listed) else np.inf
     return sum(each < level for each in left)
 
 
-def _without_evaluating(search: Search[bool]) -> None:
-    """Every probe is taken for a hill."""
-    with suppress(StopIteration):
-        points = next(search)
-        while True:
-            points = search.send(np.full(len(points), np.inf))
-
-
+@compiled
 def is_archived(swarm: Swarm, x: Vector, radius: float) -> bool:
+    """Whether a confirmed entry is that near. Others can hide one only if they are nearer still."""
     archive = swarm.archive
-    return bool(((archive.distances(x) < radius) & archive.facts["confirmed"]).any())
+    entry, gap = nearest_entry(archive, x, math.inf)
+    if gap < radius and not archive.entries.confirmed[entry]:
+        doubts = new_vector(archive.count)
+        for entry in range(archive.count):
+            doubts[entry] = not archive.entries.confirmed[entry]
+        gap = nearest(archive.index, x, doubts, 0.0)[1]
+    return gap < radius
 
 
 def _candidates(swarm: Swarm) -> tuple[Matrix, Vector]:

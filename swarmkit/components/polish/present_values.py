@@ -5,14 +5,14 @@ from contextlib import suppress
 import numpy as np
 
 from swarmkit.components.changes import begin_environment, differs, thresholds
-from swarmkit.components.lockstep import run_search
 from swarmkit.components.niches import OWN_NICHE, finish_niches, is_finished, leaders_of, link_to_better
 from swarmkit.engine.swarm import GateClosed, Swarm
 from swarmkit.jit import IntVector
-from swarmkit.local_search.bfgs import bfgs
+from swarmkit.local_search.bfgs import SHORTEST_STEP, bfgs
+from swarmkit.local_search.early_stopping import LocalSearch
 from swarmkit.local_search.hill_valley import runs_downhill
 from swarmkit.local_search.repeats import Repeats, has_changed
-from swarmkit.local_search.search import MAX_DIM, Incumbent
+from swarmkit.local_search.search import MAX_DIM, new_incumbent
 from swarmkit.spatial.distances import distances
 
 CHECK_COST = 7
@@ -23,8 +23,8 @@ def check_for_change(swarm: Swarm) -> None:
     """After a search that took the function for fixed: evaluate its sentinel and its best point again."""
     box, sentinel, best = swarm.box, swarm.sentinel, Repeats(swarm.gate.best_x.copy(), swarm.gate.best_cost)
     for known in [sentinel, *[best] * (not box.noise)] if sentinel else ():
-        test = has_changed(box, known, thresholds(swarm, known.cost), is_selected=known is best)
-        swarm.missed_change = swarm.missed_change or bool(run_search(swarm, test))
+        least = thresholds(swarm, known.cost)
+        swarm.missed_change = swarm.missed_change or has_changed(box, known, least, is_selected=known is best)
 
 
 def settled_leaders(swarm: Swarm) -> IntVector:
@@ -65,11 +65,11 @@ def _descend(swarm: Swarm, leader: int, most: int) -> bool:
     """Move it by BFGS, with at most so many evaluations. False if it is still on its way."""
     gate, limit, start = swarm.gate, swarm.gate.limit, swarm.pbest[leader].copy()
     best, gate.limit = (
-        Incumbent(start, swarm.evaluate(start[None])[0], OWN_NICHE),
+        new_incumbent(start, swarm.evaluate(start[None])[0], OWN_NICHE),
         min(gate.spent + most, limit),
     )
     with suppress(GateClosed):
-        run_search(swarm, bfgs(swarm.box, best))
+        bfgs(swarm.box, best, SHORTEST_STEP, LocalSearch())
     has_ended, gate.limit, swarm.pbest[leader] = gate.spent < gate.limit, limit, best.x
     return has_ended or float(np.linalg.norm((best.x - start) * swarm.inverse_width)) < 2 * OWN_NICHE
 
@@ -80,8 +80,8 @@ def _is_apart(swarm: Swarm, leader: int, others: list[int]) -> bool:
     if gaps.min() < OWN_NICHE:
         return False
     ends = swarm.box.nearest_image(swarm.pbest[[leader, others[gaps.argmin()]]], swarm.pbest[leader])
-    own, other = swarm.evaluate(ends)[:, None]
-    return not run_search(swarm, runs_downhill(ends[:1], own, ends[1:], other, 3 * swarm.box.noise))[0]
+    own, other = swarm.evaluate(ends)
+    return not runs_downhill(swarm.box, ends[0], own, ends[1], other, 3 * swarm.box.noise)
 
 
 def _tested_leaders(swarm: Swarm) -> IntVector:

@@ -1,9 +1,7 @@
 from swarmkit.components.refine.cma_es import CmaEsRefinement
+from swarmkit.components.refine.rounds import Rounds
 from swarmkit.engine.component import component
 from swarmkit.engine.swarm import Swarm
-from swarmkit.local_search.cma_es import default_population
-from swarmkit.local_search.early_stopping import LocalSearch
-from swarmkit.local_search.search import Search
 
 
 @component("refine")
@@ -15,5 +13,5 @@ class Adaptive(CmaEsRefinement):
     Source: swarmkit.
     """
 
-    def search(self, swarm: Swarm, search: LocalSearch) -> Search[object]:
-        return search.by_either(int(self.population * default_population(swarm.dim)))
+    def prepare(self, swarm: Swarm) -> Rounds:
+        return Rounds(swarm, by_bfgs=True)

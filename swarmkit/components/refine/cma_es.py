@@ -1,9 +1,8 @@
-from swarmkit.components.refine.rounds import Refinement
+from swarmkit.components.refine.rounds import Refinement, Rounds, refine
 from swarmkit.engine.component import component, parameter
 from swarmkit.engine.swarm import Swarm
+from swarmkit.jit import kernel
 from swarmkit.local_search.cma_es import default_population
-from swarmkit.local_search.early_stopping import LocalSearch
-from swarmkit.local_search.search import Search
 
 
 @component("refine", "cma_es", formerly="evolution")
@@ -21,5 +20,10 @@ class CmaEsRefinement(Refinement):
         tune=(1, 4),
     )
 
-    def search(self, swarm: Swarm, search: LocalSearch) -> Search[object]:
-        return search.by_cma_es(int(self.population * default_population(swarm.dim)))
+    def prepare(self, swarm: Swarm) -> Rounds:
+        return Rounds(swarm)
+
+    @kernel
+    def step(self, swarm: Swarm, start: int, stop: int) -> None:
+        self.memory.population = int(self.population * default_population(swarm.dim))
+        refine(self, swarm)

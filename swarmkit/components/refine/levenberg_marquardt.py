@@ -1,14 +1,16 @@
+from functools import partial
+
 from attrs import evolve
 
-from swarmkit.components.refine.rounds import Refinement, Rounds, counted
+from swarmkit.components.refine.rounds import Refinement, Rounds, refine
 from swarmkit.engine.component import component, parameter
 from swarmkit.engine.roles import Role
 from swarmkit.engine.swarm import Swarm
 from swarmkit.local_search.cma_es import default_population
 from swarmkit.local_search.early_stopping import LocalSearch
 from swarmkit.local_search.levenberg_marquardt import can_use_residuals
+from swarmkit.local_search.methods import by_either, by_levenberg_marquardt
 from swarmkit.local_search.polish import usual_cost
-from swarmkit.local_search.search import Search
 from swarmkit.local_search.zoom import zoom_cost
 
 _FIRST_RADIUS = 0.3  # of the box; a trust region shrinks by itself where that is too long
@@ -24,9 +26,6 @@ class LevenbergMarquardt(Refinement):
 
     Source: [more1978]; deflation as in [farrell2015].
     """
-
-    points_at_a_time = 1
-    probes_starts = False
 
     deflation: float = parameter(
         0.3,
@@ -49,25 +48,25 @@ class LevenbergMarquardt(Refinement):
         return evolve(role, reads=(*role.reads, "residuals"))
 
     def prepare(self, swarm: Swarm) -> Rounds:
-        return Rounds(zoomed=zoom_cost(swarm.dim))  # one costs several searches, so the first must wait
+        rounds = Rounds(swarm, has_own_method=True, points_at_a_time=1, probes_starts=False, by_values=0)
+        rounds.zoomed = zoom_cost(swarm.dim)  # one costs several searches, so the first must wait
+        return rounds
 
-    def at_once(self, swarm: Swarm, most: int) -> int:
-        """One at a time, each search can stop short of what the last has found."""
-        return super().at_once(swarm, most) if swarm.batch else 1
+    def step(self, swarm: Swarm, start: int, stop: int) -> None:
+        self.memory.own_method = partial(self._search, swarm)
+        refine(self, swarm)
 
-    def search(self, swarm: Swarm, search: LocalSearch) -> Search[None]:
-        by_values = search.by_either(int(1.5 * default_population(swarm.dim)))
-        if not can_use_residuals(swarm.box):
-            yield from by_values
+    def _search(self, swarm: Swarm, search: LocalSearch) -> None:
+        box, archive, population = swarm.box, swarm.archive, int(1.5 * default_population(swarm.dim))
+        if not can_use_residuals(box):
+            by_either(search, population)
             return
-        search.best.step = _FIRST_RADIUS
-        archive = swarm.archive
-        roots = archive.facts["hits"][archive.wanted & archive.is_for_roots]
+        search.best.step, roots = _FIRST_RADIUS, archive.column("hits")[archive.wanted & archive.is_for_roots]
         deflates = 0 < _SEARCHES_FOR_EACH * len(roots) <= roots.sum() and swarm.rng.random() < self.deflation
-        is_finished = yield from search.by_levenberg_marquardt(deflates=deflates)
+        if by_levenberg_marquardt(search, bool(deflates)):
+            return
         # The first searches go without, since their ends are wanted only until a better one is found.
-        if (
-            not is_finished
-            and self.memory.by_values + usual_cost(swarm.dim) < self.fallback * swarm.gate.spent
-        ):
-            yield from counted(by_values, self.memory, "by_values")
+        if self.memory.by_values + (usual := usual_cost(swarm.dim)) < self.fallback * swarm.gate.spent:
+            asked, self.memory.by_values = box.asked, self.memory.by_values + usual  # at once: it may wait
+            by_either(search, population)
+            self.memory.by_values += box.asked - asked - usual

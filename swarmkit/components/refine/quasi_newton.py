@@ -1,8 +1,7 @@
-from swarmkit.components.refine.rounds import Refinement
+from swarmkit.components.refine.rounds import Refinement, Rounds, refine
 from swarmkit.engine.component import component
 from swarmkit.engine.swarm import Swarm
-from swarmkit.local_search.early_stopping import LocalSearch
-from swarmkit.local_search.search import Search
+from swarmkit.jit import kernel
 
 
 @component("refine")
@@ -16,5 +15,9 @@ class QuasiNewton(Refinement):
     Source: [nocedal2006], chapter 6.
     """
 
-    def search(self, swarm: Swarm, search: LocalSearch) -> Search[object]:
-        return search.by_bfgs()
+    def prepare(self, swarm: Swarm) -> Rounds:
+        return Rounds(swarm, by_bfgs=True)
+
+    @kernel
+    def step(self, swarm: Swarm, start: int, stop: int) -> None:
+        refine(self, swarm)

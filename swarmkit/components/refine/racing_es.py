@@ -4,7 +4,6 @@ from typing import Any
 import numpy as np
 
 from swarmkit.components.niches import guide_of
-from swarmkit.components.ordering import sort_by
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.gate import UNUSABLE, evaluate
 from swarmkit.engine.roles import Role
@@ -13,6 +12,7 @@ from swarmkit.jit import BoolVector, IntVector, Shared, Vector, helper, kernel
 from swarmkit.jit.random_stream import uniform
 from swarmkit.local_search.csa_es import Strategies, sample, start_from, update
 from swarmkit.spatial.distances import squared_distance
+from swarmkit.spatial.ordering import sort_by
 
 _NOBODY = -1
 _NEVER = -2  # a generation in which no particle is placed

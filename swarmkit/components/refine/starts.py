@@ -1,55 +1,90 @@
 """Chooses the leaders that local searches start from."""
 
-import numpy as np
+import math
 
-from swarmkit.components.lockstep import finish
+from swarmkit.components.niches import link_personal_bests
+from swarmkit.engine.archive import nearest_entry
 from swarmkit.engine.swarm import Swarm
-from swarmkit.jit import IntVector
-from swarmkit.local_search.hill_valley import runs_downhill
+from swarmkit.jit import BoolVector, IntVector, Shared, Vector, helper, inlined
+from swarmkit.jit.native import copy_into
+from swarmkit.jit.scratch import new, new_flags, new_indices, new_matrix, new_vector
+from swarmkit.local_search.hill_valley import probe_pairs
 from swarmkit.local_search.search import RESOLUTION
-from swarmkit.spatial.distances import distances, isolation
+from swarmkit.spatial.index import NOBODY
+from swarmkit.spatial.nearest_better import usual_distance
+
+_LEADERS_FOR_A_REVIEW = 16  # with more waiting, the archive must have changed that much more often
 
 
-class Starts:
-    """A queue of leaders. `isolation` is each particle's distance to a better particle or optimum."""
+class Starts(Shared):
+    """A queue of leaders. The vectors but the first are by particle."""
 
-    def __init__(self, swarm: Swarm, leaders: IntVector) -> None:
-        self._swarm, self._waiting = swarm, leaders
-        self.isolation = isolation(swarm.pbest, swarm.pbest_cost, swarm.inverse_width, swarm.period)
-        self._tested_against = np.full(swarm.size, -1)
-        self._seems_known = np.zeros(swarm.size, bool)
+    waiting: IntVector
+    count: int
+    isolation: Vector  # the distance to a better particle or optimum
+    tested_against: IntVector  # an entry's id, plus 1
+    seems_known: BoolVector
+    next_review: int  # in the archive's changes
 
-    def __len__(self) -> int:
-        return len(self._waiting)
 
-    def review(self, *, probes: bool = True) -> bool:
-        """Compare the leaders with the archive as it now stands. Returns whether any is left."""
-        swarm, archive, leaders = self._swarm, self._swarm.archive, self._waiting
-        if len(archive) and len(leaders):
-            x, cost = swarm.pbest[leaders], swarm.pbest_cost[leaders]
-            gaps = distances(x, archive.x, swarm.inverse_width, swarm.period)
-            gaps[archive.cost > cost[:, None]] = np.inf
-            nearest, gap = gaps.argmin(axis=1), gaps.min(axis=1)
-            self.isolation[leaders] = np.minimum(self.isolation[leaders], gap)
-            untested = ~self._seems_known[leaders] & (self._tested_against[leaders] != nearest)
-            due = untested & (gap >= RESOLUTION) & (gap < np.inf) & probes
-            entries = self._tested_against[leaders[due]] = nearest[due]
-            test = runs_downhill(
-                x[due], cost[due], archive.beside(entries, x[due]), archive.cost[entries], 4 * swarm.box.noise
-            )
-            self._seems_known[leaders[due]] = finish(swarm, test)
-            self._waiting = leaders[gap >= RESOLUTION]
-        return len(self) > 0
+@inlined
+def new_starts(size: int) -> Starts:
+    starts = new(Starts)
+    starts.waiting, starts.isolation = new_indices(size), new_vector(size)
+    starts.tested_against, starts.seems_known = new_indices(size), new_flags(size)
+    return starts
 
-    def take(self, *, lowest: bool) -> int:
-        """The leader with the lowest cost or the greatest isolation.
 
-        Those from which the costs fall straight to a known optimum come last. They are not simply dropped,
-        since in many dimensions a hill along one axis hides behind the fall along the others.
-        """
-        promising = self._waiting[~self._seems_known[self._waiting]]
-        among = promising if len(promising) else self._waiting
-        keys = self._swarm.pbest_cost if lowest and len(promising) else -self.isolation
-        leader = int(among[keys[among].argmin()])
-        self._waiting = self._waiting[self._waiting != leader]
-        return leader
+@helper
+def measure_isolation(starts: Starts, swarm: Swarm) -> None:
+    order, lengths = new_indices(swarm.size), new_vector(swarm.size)
+    link_personal_bests(swarm, order, new_indices(swarm.size), lengths)
+    for rank in range(swarm.size):
+        starts.isolation[order[rank]] = min(lengths[rank], usual_distance(swarm.dim))
+
+
+@helper
+def review(starts: Starts, swarm: Swarm, probes: bool) -> bool:
+    """Compare the leaders with the archive as it now stands. Returns whether any is left."""
+    archive, count, kept = swarm.archive, starts.count, 0
+    if archive.changes < starts.next_review or archive.count == 0:
+        return count > 0
+    starts.next_review = archive.changes + 1 + count // _LEADERS_FOR_A_REVIEW
+    x, ends, is_due = new_matrix(count, swarm.dim), new_matrix(count, swarm.dim), new_flags(count)
+    costs, end_costs = new_vector(count), new_vector(count)
+    for place in range(count):
+        i = starts.waiting[place]
+        entry, gap = nearest_entry(archive, swarm.pbest[i], swarm.pbest_cost[i])
+        if gap < RESOLUTION:
+            continue
+        starts.waiting[kept], starts.isolation[i] = i, min(starts.isolation[i], gap)
+        key = archive.entries.id[entry] + 1 if entry != NOBODY else starts.tested_against[i]
+        if probes and not starts.seems_known[i] and key != starts.tested_against[i]:
+            copy_into(x[kept], swarm.pbest[i])
+            copy_into(ends[kept], archive.entries.x[entry])
+            costs[kept], end_costs[kept] = swarm.pbest_cost[i], archive.entries.cost[entry]
+            is_due[kept], starts.tested_against[i] = True, key
+        kept += 1
+    probe_pairs(swarm.box, x, costs, ends, end_costs, 4 * swarm.box.noise, is_due)
+    for place in range(kept):
+        starts.seems_known[starts.waiting[place]] |= is_due[place]
+    starts.count = kept
+    return kept > 0
+
+
+@helper
+def take_start(starts: Starts, swarm: Swarm, is_lowest: bool) -> int:
+    """The leader with the lowest cost or the greatest isolation.
+
+    Those from which the costs fall straight to a known optimum come last. They are not simply dropped,
+    since in many dimensions a hill along one axis hides behind the fall along the others.
+    """
+    chosen, least, is_known = 0, math.inf, True
+    for place in range(starts.count):
+        i = starts.waiting[place]
+        key = swarm.pbest_cost[i] if is_lowest and not starts.seems_known[i] else -starts.isolation[i]
+        if key < least if starts.seems_known[i] == is_known else is_known:
+            chosen, least, is_known = place, key, starts.seems_known[i]
+    leader, starts.count = starts.waiting[chosen], starts.count - 1
+    starts.waiting[chosen] = starts.waiting[starts.count]
+    return leader

@@ -3,7 +3,6 @@ import math
 import numpy as np
 
 from swarmkit.components.niches import find_heads
-from swarmkit.components.ordering import sort_by
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.gate import UNUSABLE, is_closed
 from swarmkit.engine.members import run_member
@@ -13,6 +12,7 @@ from swarmkit.engine.values import Length, Ruler
 from swarmkit.jit import BoolVector, IntVector, Matrix, Shared, Vector, helper, kernel
 from swarmkit.jit.rows import copy_row
 from swarmkit.spatial.distances import squared_distance
+from swarmkit.spatial.ordering import sort_by
 
 
 class _Seeds(Shared):

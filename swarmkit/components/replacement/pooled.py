@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from swarmkit.components.ordering import sort_by
 from swarmkit.components.placement import is_at_pbest
 from swarmkit.engine.component import Component, parameter
 from swarmkit.engine.gate import is_closed
@@ -14,6 +13,7 @@ from swarmkit.engine.values import Length, Ruler
 from swarmkit.jit import BoolVector, IntVector, Matrix, Shared, Vector, helper
 from swarmkit.jit.rows import copy_row
 from swarmkit.spatial.distances import squared_distance
+from swarmkit.spatial.ordering import sort_by
 
 
 class _Pool(Shared):

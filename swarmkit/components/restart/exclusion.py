@@ -1,11 +1,11 @@
 from swarmkit.components.niches import find_heads
-from swarmkit.components.ordering import sort_by
 from swarmkit.components.restart.whole_niches import NicheRestart, restart_niche
 from swarmkit.engine.component import component, parameter
 from swarmkit.engine.swarm import Swarm
 from swarmkit.engine.values import Length, Ruler
 from swarmkit.jit import kernel
 from swarmkit.spatial.distances import squared_distance
+from swarmkit.spatial.ordering import sort_by
 
 
 @component("restart")

@@ -1,8 +1,7 @@
 import numpy as np
 from attrs import define
 
-from swarmkit.components.lockstep import finish
-from swarmkit.components.niches import incumbent_of
+from swarmkit.components.first_tests import searching
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.gate import UNUSABLE
 from swarmkit.engine.roles import Role
@@ -10,7 +9,7 @@ from swarmkit.engine.swarm import Swarm
 from swarmkit.jit import IntVector, Vector
 from swarmkit.local_search.offer import offer
 from swarmkit.local_search.polish import polish
-from swarmkit.local_search.search import MAX_DIM
+from swarmkit.local_search.search import MAX_DIM, new_incumbent
 
 _INITIAL_STEP = 0.01  # the swarm has come to rest, so the optimum is near
 
@@ -55,8 +54,9 @@ class Sequential(Component):
         if before is None or np.linalg.norm((swarm.pbest[best] - before) * swarm.inverse_width) > self.rest:
             return
         if swarm.pbest_cost[best] < UNUSABLE:
-            found = incumbent_of(swarm, best, _INITIAL_STEP)
-            finish(swarm, polish(swarm.box, found))
-            finish(swarm, offer(swarm.box, swarm.archive, found, must_keep=True))
+            found = new_incumbent(swarm.pbest[best], swarm.pbest_cost[best], _INITIAL_STEP)
+            with searching(swarm):
+                polish(swarm.box, found)
+                offer(swarm.box, swarm.archive, found, True)
         swarm.x, swarm.v = swarm.low + swarm.rng.random(swarm.x.shape) * swarm.width, np.zeros(swarm.dim)
         swarm.newborn[:], self.memory.best = True, None

@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 
-from swarmkit.components.ordering import sort_by
 from swarmkit.components.velocity.draw_others import draw_pair
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.roles import Role
@@ -10,6 +9,7 @@ from swarmkit.engine.swarm import Swarm, check_table_size, informants_of
 from swarmkit.jit import IntVector, Matrix, Shared, Vector, helper, kernel
 from swarmkit.jit.random_stream import integer_below, uniforms
 from swarmkit.jit.rows import copy_row
+from swarmkit.spatial.ordering import sort_by
 
 
 class _Parents(Shared):

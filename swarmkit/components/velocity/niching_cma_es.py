@@ -2,17 +2,15 @@ import math
 
 import numpy as np
 
-from swarmkit.components.ordering import sort_by
 from swarmkit.components.placement import scatter
-from swarmkit.engine.box import Box
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.roles import Role
 from swarmkit.engine.swarm import Swarm, check_table_size
 from swarmkit.jit import IntVector, Matrices, Matrix, Shared, Vector, helper, kernel
-from swarmkit.jit.native import call_kernel
 from swarmkit.jit.rows import copy_row
-from swarmkit.local_search.cma_es import CmaEs, sample, update
+from swarmkit.local_search.cma_es import CmaEs, new_cma_es, sample, update
 from swarmkit.spatial.distances import squared_distance
+from swarmkit.spatial.ordering import sort_by
 
 _SMALLEST_SIGMA = 1e-100
 _NO_PARENT = -1
@@ -40,9 +38,6 @@ class _Niches(Shared):
     first_radius: float
 
     solver: CmaEs  # looks at one row at a time
-    solver_address: int
-    sample_code: int
-    update_code: int
 
 
 @helper
@@ -75,7 +70,7 @@ def _inherit(niches: _Niches, swarm: Swarm, row: int, peak: int, adaptation: flo
             states.covariance[row, a, b] = states.covariance[parent, a, b]
             states.factor[row, a, b] = states.factor[parent, a, b]
     _look_at(niches, row, swarm.x[peak : peak + 1])
-    call_kernel(niches.update_code, niches.solver_address, swarm.box, 0, 0)
+    update(niches.solver, swarm.box)
     # The bounds keep the numbers finite where selection is blind, as on a plateau.
     sigma = max(niches.solver.sigma / max(niches.solver.spread, 1.0), _SMALLEST_SIGMA)
     rate = 0.2 * (1 - math.exp(-adaptation * abs(sigma - states.sigma[parent])))
@@ -139,8 +134,7 @@ class NichingCmaEs(Component):
         count, dim = max(swarm.size // self.offspring, 1), swarm.dim
         peaks, rows = max(count - self.explorers, 1), 2 * count
         check_table_size(rows * dim**2, f"The covariances of {count:,} niches in {dim:,} variables")
-        all_real = Box(np.zeros(max(dim, 1)), np.ones(max(dim, 1)), False, np.random.SeedSequence(0))
-        solver = CmaEs(all_real, np.zeros(dim), 1.0, population=2)  # of which one is selected
+        solver = new_cma_es(np.arange(dim), np.zeros(dim), 1.0, 2)  # of two, one is selected
         vectors = {name: np.zeros((rows, dim)) for name in ("mean", "sigma_path", "covariance_path")}
         matrices = {name: np.zeros((rows, dim, dim)) for name in ("covariance", "factor")}
         return _Niches(
@@ -151,9 +145,6 @@ class NichingCmaEs(Component):
             order=np.arange(swarm.size),
             first_radius=math.sqrt(dim) / 2 / peaks ** (1 / max(dim, 1)),
             solver=solver,
-            solver_address=solver.address,
-            sample_code=sample.bind(solver, Box).code,
-            update_code=update.bind(solver, Box).code,
         )
 
     @kernel
@@ -180,7 +171,7 @@ class NichingCmaEs(Component):
             niches.parent[i] = _NO_PARENT if swarm.newborn[i] else row
             if not swarm.newborn[i]:
                 _look_at(niches, row, swarm.v[i : i + 1])
-                call_kernel(niches.sample_code, niches.solver_address, swarm.box, 0, 0)
+                sample(niches.solver, swarm.box)
                 for d in range(swarm.dim):
                     swarm.x[i, d] = niches.states.mean[row, d]
                     swarm.v[i, d] -= swarm.x[i, d]

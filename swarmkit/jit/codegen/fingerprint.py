@@ -20,9 +20,11 @@ from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
 from numba.core.typing.templates import builtin_registry
 
+from swarmkit.jit.codegen.calls import signature_of
+from swarmkit.jit.compiler import Linked
 from swarmkit.jit.deferred import Deferred
+from swarmkit.jit.shared import Shared
 
-_CODE_GENERATORS = ("functions.py", "native.py", "shared_types.py", "simd.py")
 _VERSIONED_PACKAGES = {"builtins", "cmath", "llvmlite", "math", "numba", "numpy", "operator"}
 _PLAIN = (type(None), int, float, complex, str, bytes, range, slice, np.generic, np.dtype, numba.types.Type)
 
@@ -39,7 +41,7 @@ def fingerprint(function: FunctionType) -> bytes:
 
 @cache
 def _toolchain() -> bytes:
-    sources = b"".join(Path(__file__).with_name(name).read_bytes() for name in _CODE_GENERATORS)
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     return hashlib.sha256(f"{numba.__version__} {np.__version__}".encode() + sources).digest()
 
 
@@ -86,6 +88,10 @@ def _parts(value: Any, names: Names) -> Any:
         return repr(value.__members__)
     if isinstance(value, partial):
         return value.func, value.args, value.keywords
+    if isinstance(value, Linked):  # its code is no part of its caller's
+        return value.symbol, type(value).__name__, str(signature_of(value.function))
+    if isinstance(value, type) and issubclass(value, Shared):
+        return value._numba_type_
     if isinstance(value, Deferred):
         return getattr(value, "py_func", None), getattr(value, "__name__", None)
     if (compiled := _parts_of_compiled(value)) is not None:

@@ -1,4 +1,4 @@
-"""Turns Python functions into machine code."""
+"""Gets the machine code of kernels and compiled functions, from the cache or by compiling them."""
 
 import ctypes
 from collections.abc import Callable
@@ -6,23 +6,14 @@ from functools import cache
 from typing import Any
 
 from numba import njit, types
-from numba.core.ccallback import CFunc
-from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.compiler_machinery import register_pass
-from numba.core.lowering import Lower
-from numba.core.registry import cpu_target
-from numba.core.typed_passes import NativeLowering
-from numba.extending import register_jitable
 
 from swarmkit.jit.codegen import simd  # noqa: F401  (numba must know its types before it compiles)
-from swarmkit.jit.codegen.kernel_cache import KernelCache
+from swarmkit.jit.codegen.calls import declare_new_functions, signature_of
+from swarmkit.jit.codegen.kernel_cache import CacheEntry
 from swarmkit.jit.codegen.native import enter_kernel
-from swarmkit.jit.codegen.shared_types import WORD, SharedType
-from swarmkit.jit.compiler import new_helpers
-
-# Full fastmath would break the tests for NaN; these two let sums vectorise.
-_OPTIONS = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy"}
+from swarmkit.jit.codegen.pipeline import compile_function
+from swarmkit.jit.codegen.shared_types import SharedType
 
 # PYFUNCTYPE keeps the GIL, and raises an exception that a call back into Python left pending.
 _Entry = ctypes.PYFUNCTYPE(
@@ -30,66 +21,31 @@ _Entry = ctypes.PYFUNCTYPE(
 )
 
 
-class _KernelLower(Lower):
-    def extract_function_arguments(self) -> Any:
-        """Promise that `start` is not negative, which spares every row's index its wrap-around."""
-        arguments = super().extract_function_arguments()
-        self.builder.assume(self.builder.icmp_signed(">=", arguments[-2], WORD(0)))
-        return arguments
-
-
-@register_pass(mutates_CFG=True, analysis_only=False)
-class _KernelLowering(NativeLowering):
-    _name = "swarmkit_kernel_lowering"
-    lowering_class = _KernelLower
-
-
-class _KernelCompiler(Compiler):
-    def define_pipelines(self) -> Any:
-        (pipeline,) = super().define_pipelines()
-        pipeline.passes = [
-            (_KernelLowering if p is NativeLowering else p, text) for p, text in pipeline.passes
-        ]
-        pipeline.finalize()
-        return [pipeline]
-
-
-def kernel_code(function: Callable[..., None], own: Any, subject: Any, cached: bool) -> tuple[Any, int]:
+def kernel_code(function: Callable[..., None], own: Any, subject: Any) -> tuple[Any, int]:
     """What keeps a kernel's machine code alive, and its address."""
-    result = _compile(function, (own, subject, types.int64, types.int64), cached)
-    return result, result._library.get_pointer_to_function(_inner_name(result))
+    result = _load_or_compile(function, types.void(own, subject, types.int64, types.int64), "kernel")
+    return result, address_of(result)
 
 
-def dispatcher(function: Callable[..., Any]) -> Any:
-    """Compiles the function for each signature that it is called with."""
-    _register_helpers()
-    result = njit(**_OPTIONS)(function)
-    result._cache = KernelCache(function)
-    return result
+def function_code(function: Callable[..., Any]) -> tuple[Any, int]:
+    """What Python calls, which checks the arguments' types, and the address that compiled code calls."""
+    result, dispatcher = _load_or_compile(function, signature_of(function), "function"), njit(function)
+    dispatcher.add_overload(result)
+    dispatcher.disable_compile()
+    return dispatcher, address_of(result)
 
 
-def type_of(function: Any) -> Any:
-    return cpu_target.typing_context.resolve_value_type(function)
+def address_of(result: Any) -> int:
+    """Of the function in numba's own convention, without a wrapper."""
+    return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
 
 
 @global_compiler_lock
-def _register_helpers() -> None:
-    while new_helpers:
-        register_jitable(forceinline=True, **_OPTIONS)(new_helpers.pop())
-
-
-def _compile(function: Callable[..., None], arguments: tuple[Any, ...], cached: bool) -> Any:
-    _register_helpers()
-    result = CFunc(function, (arguments, types.void), {}, _OPTIONS, _KernelCompiler)
-    if cached:
-        result._cache = KernelCache(function)
-    result.compile()
-    return result
-
-
-def _inner_name(function: Any) -> str:
-    """The function behind a cfunc's wrapper, which would cost a second call and swallow exceptions."""
-    return function.native_name.removeprefix("cfunc.")
+def _load_or_compile(function: Callable[..., Any], signature: Any, role: str) -> Any:
+    declare_new_functions()
+    return CacheEntry(function, signature).get(
+        lambda: compile_function(function, signature.args, signature.return_type, role)
+    )
 
 
 def _enter(code: int, own: int, subject: Any, start: int, stop: int) -> None:
@@ -100,5 +56,5 @@ def _enter(code: int, own: int, subject: Any, start: int, stop: int) -> None:
 def entry() -> tuple[Any, Any]:
     """What keeps the way into kernels alive, and the function by which Python takes it."""
     word = types.int64
-    function = _compile(_enter, (word, word, SharedType("Any", (), {}), word, word), cached=True)
-    return function, _Entry(function.address)
+    result = _load_or_compile(_enter, types.void(word, word, SharedType("Any", (), {}), word, word), "entry")
+    return result, _Entry(result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name))

@@ -1,18 +1,20 @@
 """What compiled code cannot say in Python: calls and stores by address, and promises to the compiler."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.cpython.unsafe.numbers import trailing_zeros as trailing_zeros
 from numba.extending import intrinsic
 
-from swarmkit.jit.codegen.shared_types import WORD
+from swarmkit.jit.codegen.arrays import WORD, array_at, data_of, part_of, shape_of
 
 
-def _in_python(function: Callable[..., Any]) -> Callable[[Any], Any]:
+def in_python(function: Callable[..., Any]) -> Callable[[Any], Any]:
     """Give an intrinsic a meaning in plain Python, so that the helpers which use it still have one."""
 
     def attach(operation: Any) -> Any:
@@ -57,24 +59,47 @@ def enter_kernel(typing: Any, code: Any, own: Any, subject: Any, start: Any, sto
     return types.void(types.int64, types.int64, subject, types.int64, types.int64), generate
 
 
-@_in_python(lambda array, first, count: array[first : first + count])
+@in_python(lambda array, first, count: array[first : first + count])
 @intrinsic
 def window(typing: Any, array: Any, first: Any, count: Any) -> Any:
     """`array[first : first + count]` where that lies within the array, without a slice's dozen checks."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         given, first, count = arguments
-        whole = context.make_array(array)(context, builder, given)
-        part, data = context.make_array(array)(context, builder), builder.gep(whole.data, [first])
-        context.populate_array(
-            part, data=data, shape=[count], strides=whole.strides, itemsize=whole.itemsize, meminfo=None
-        )
-        return part._getvalue()
+        data, shape = part_of(builder, given, [first])
+        return array_at(context, builder, array, data, [count, *shape])
 
     return array(array, types.int64, types.int64), generate
 
 
-@_in_python(int)
+@in_python(lambda vector: vector[None])
+@intrinsic
+def as_row(typing: Any, vector: Any) -> Any:
+    """`vector[None]`."""
+    kind = vector.copy(ndim=2)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        shape = [WORD(1), *shape_of(builder, arguments[0])]
+        return array_at(context, builder, kind, data_of(builder, arguments[0]), shape)
+
+    return kind(vector), generate
+
+
+@in_python(np.copyto)
+@intrinsic
+def copy_into(typing: Any, target: Any, source: Any) -> Any:
+    """`target[...] = source` for arrays of one shape, by the C library. It compiles sooner than a loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        count = reduce(builder.mul, shape_of(builder, arguments[0]))
+        size = context.get_abi_sizeof(context.get_data_type(target.dtype))
+        cgutils.raw_memmove(builder, *(data_of(builder, each) for each in arguments), count, size)
+        return context.get_dummy_value()
+
+    return (types.void(target, source), generate) if target.dtype == source.dtype else None
+
+
+@in_python(int)
 @intrinsic
 def natural(typing: Any, index: Any) -> Any:
     """The same integer, with a promise that it is not negative, which spares an index its wrap-around."""
@@ -86,14 +111,14 @@ def natural(typing: Any, index: Any) -> Any:
     return types.int64(types.int64), generate
 
 
-@_in_python(lambda: True)
+@in_python(lambda: True)
 @intrinsic
 def in_plain_python(typing: Any) -> Any:
     """False in compiled code."""
     return types.boolean(), lambda *_: cgutils.false_bit
 
 
-@_in_python(lambda: None)
+@in_python(lambda: None)
 @intrinsic
 def keep_rolled(typing: Any) -> Any:
     """Stop the compiler from unrolling the loop around this call, which only slows a short one."""

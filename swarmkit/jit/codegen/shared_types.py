@@ -7,6 +7,7 @@ from typing import Any
 from llvmlite import ir
 from numba import from_dtype, types
 from numba.core.errors import TypingError
+from numba.core.imputils import lower_constant
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import (
     NativeValue,
@@ -15,12 +16,13 @@ from numba.extending import (
     lower_setattr_generic,
     models,
     register_model,
+    typeof_impl,
     unbox,
 )
 
-from swarmkit.jit.shared import ArrayKind, Refusals
+from swarmkit.jit.codegen.arrays import WORD, array_at, data_of, shape_of
+from swarmkit.jit.shared import ArrayKind, Refusals, Shared
 
-WORD = ir.IntType(64)
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 
@@ -46,11 +48,11 @@ class ChoiceType(types.Type):
 
 
 def shared_type(name: str, layout: list[tuple[str, Any, int]], refusals: Refusals) -> SharedType:
-    fields = tuple((field, _type_of(kind), offset) for field, kind, offset in layout)
+    fields = tuple((field, type_of(kind), offset) for field, kind, offset in layout)
     return SharedType(name, fields, refusals)
 
 
-def _type_of(kind: Any) -> Any:
+def type_of(kind: Any) -> Any:
     if isinstance(kind, ArrayKind):
         return types.Array(from_dtype(kind.dtype), kind.ndim, "C")
     if isinstance(kind, tuple):
@@ -78,6 +80,22 @@ class _SharedAttributes(AttributeTemplate):
         return shared.field(name)[0]
 
 
+_type_of_other_class = typeof_impl.dispatch(type)
+
+
+@typeof_impl.register(type)
+def _type_of_class(cls: type, context: Any) -> Any:
+    return cls._numba_type_ if issubclass(cls, Shared) and cls is not Shared else _type_of_other_class(cls, context)
+
+
+@lower_constant(SharedType)
+def _class_as_value(context: Any, builder: Any, shared: SharedType, value: Any) -> Any:
+    """A class has the type of its objects, which is all that `scratch.new` takes from it."""
+    if not isinstance(value, type):
+        raise TypingError(f"Compiled code can take a {type(value).__name__} only as an argument or a field.")
+    return ir.Constant(WORD.as_pointer(), None)
+
+
 def _word(builder: Any, words: Any, offset: int, stored_type: Any) -> Any:
     return builder.bitcast(builder.gep(words, [WORD(offset)]), stored_type.as_pointer())
 
@@ -89,15 +107,9 @@ def _read_field(context: Any, builder: Any, shared: SharedType, words: Any, name
         return builder.icmp_signed("!=", builder.load(_word(builder, words, offset, WORD)), WORD(0))
     if not isinstance(kind, types.Array):
         return builder.load(_word(builder, words, offset, context.get_value_type(kind)))
-    element = context.get_data_type(kind.dtype)
     shape = [builder.load(_word(builder, words, offset + 1 + axis, WORD)) for axis in range(kind.ndim)]
-    strides = [WORD(context.get_abi_sizeof(element))]
-    for length in reversed(shape[1:]):
-        strides.insert(0, builder.mul(strides[0], length))
-    array = context.make_array(kind)(context, builder)
-    data = builder.load(_word(builder, words, offset, element.as_pointer()))
-    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
-    return array._getvalue()
+    data = builder.load(_word(builder, words, offset, context.get_data_type(kind.dtype).as_pointer()))
+    return array_at(context, builder, kind, data, shape)
 
 
 @lower_setattr_generic(SharedType)
@@ -108,8 +120,7 @@ def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, nam
     kind, offset = shared.field(name)
     value = context.cast(builder, value, given, kind)
     if isinstance(kind, types.Array):
-        array = context.make_array(kind)(context, builder, value)
-        parts = [array.data, *(builder.extract_value(array.shape, axis) for axis in range(kind.ndim))]
+        parts = [data_of(builder, value), *shape_of(builder, value)]
     else:
         parts = [builder.zext(value, WORD) if kind == types.boolean else value]
     for position, part in enumerate(parts, offset):

@@ -3,6 +3,7 @@
 import operator
 import zlib
 from collections.abc import Callable
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
+from swarmkit.jit.codegen.arrays import data_of, shape_of
 from swarmkit.jit.simd import WIDTH
 
 _SOURCE = zlib.crc32(Path(__file__).read_bytes(), WIDTH)
@@ -68,9 +70,8 @@ def _call(builder: Any, name: str, *arguments: Any) -> Any:
 
 def _place(context: Any, builder: Any, kind: Any, value: Any, start: Any) -> tuple[Any, Any]:
     """The address of `array[start]`, and how many numbers lie from there on."""
-    array = context.make_array(kind)(context, builder, value)
-    address = builder.bitcast(builder.gep(array.data, [start]), _REALS.as_pointer())
-    return address, builder.sub(array.nitems, start)
+    address = builder.bitcast(builder.gep(data_of(builder, value), [start]), _REALS.as_pointer())
+    return address, builder.sub(reduce(builder.mul, shape_of(builder, value)), start)
 
 
 @_operation

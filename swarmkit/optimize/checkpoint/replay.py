@@ -11,7 +11,8 @@ from swarmkit.engine.space import Space
 from swarmkit.jit import BoolVector, Matrix, Vector
 from swarmkit.optimize.checkpoint.file import FRESH_START, Checkpoint
 from swarmkit.optimize.objective.workers import BatchFunction, Finished
-from swarmkit.spatial.distances import distances, nearest_better
+from swarmkit.spatial.distances import distances
+from swarmkit.spatial.nearest_better import nearest_better
 
 _CELLS_AN_AXIS = 100
 _CELLS_KEPT = 5000

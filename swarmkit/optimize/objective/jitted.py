@@ -10,14 +10,16 @@ from numba.extending import is_jitted
 
 from swarmkit.engine.objective import Batch
 from swarmkit.engine.worker import Call
-from swarmkit.jit import Matrix, Shared
-from swarmkit.jit.codegen.user_functions import call_with, put_values
-from swarmkit.jit.compiler import BoundKernel, Kernel
-from swarmkit.jit.native import call_python
+from swarmkit.jit import Matrix, Shared, kernel
+from swarmkit.jit.codegen.user_functions import call_on_point, call_on_points, link
+from swarmkit.jit.compiler import BoundKernel
+from swarmkit.jit.native import call_python, window
 from swarmkit.jit.rows import copy_row
 
 
-class _Context(Shared):
+class _Function(Shared):
+    code: int
+    is_adapted: bool
     points: Matrix  # a copy for the function, which may overwrite it
     fallback: Callable[[], None]
     fallback_id: int
@@ -33,29 +35,33 @@ def jitted_kernel(
     if not is_jitted(call.fun):
         return None
     plain_arguments = all(isinstance(argument, int | float) for argument in call.args)
-    wrap = _wrap if plain_arguments else _wrap.__wrapped__  # arrays are frozen into the code, and may change
-    context = _Context(points=np.empty_like(batch.points), fallback=fallback, fallback_id=id(fallback))
+    linking = (
+        _link if plain_arguments else _link.__wrapped__
+    )  # arrays are frozen into the code, and may change
     try:
-        return wrap(call.fun, vectorized, *call.args).bind(context, Batch)
+        owner, code, is_adapted = linking(call.fun, vectorized, *call.args)
     except (NumbaError, TypeError, ValueError, RuntimeError):
         return None
+    function = _Function(owner=owner, code=code, is_adapted=is_adapted, points=np.empty_like(batch.points))
+    function.fallback, function.fallback_id = fallback, id(fallback)
+    return _evaluate.bind(function, Batch)
 
 
 @lru_cache(maxsize=16, typed=True)
-def _wrap(fun: Any, vectorized: bool, *args: Any) -> Kernel:
-    def evaluate(self: _Context, batch: Batch, start: int, stop: int) -> None:
-        points, values, fine = self.points, batch.values, True
-        for row in range(stop):
-            copy_row(points[row], batch.points[row])
-        try:
-            if vectorized:
-                fine = put_values(values[:stop], call_with(fun, points[:stop], args))
-            else:
-                for row in range(stop):
-                    fine &= put_values(values[row : row + 1], call_with(fun, points[row], args))
-        except Exception:
-            fine = False
-        if not fine and not call_python(self.fallback_id):
-            batch.raised = True
+def _link(fun: Any, vectorized: bool, *args: Any) -> tuple[Any, int, bool]:
+    return link(fun, args, vectorized)
 
-    return Kernel(evaluate, cache=False)
+
+@kernel
+def _evaluate(self: _Function, batch: Batch, start: int, stop: int) -> None:
+    points, values, is_fine = window(self.points, 0, stop), window(batch.values, 0, stop), True
+    for row in range(stop):
+        copy_row(points[row], batch.points[row])
+    if self.is_adapted:
+        is_fine = call_on_points(self.code, points, values)
+    else:
+        for row in range(stop):
+            has_returned, values[row] = call_on_point(self.code, points[row])
+            is_fine &= has_returned
+    if not is_fine and not call_python(self.fallback_id):
+        batch.raised = True
