@@ -1,11 +1,12 @@
 """A run's swarm, gate and table of steps, and the calls that drive them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from swarmkit.engine.binding import Step
+from swarmkit.engine.component import all_within
 from swarmkit.engine.composition import Composition
 from swarmkit.engine.gate import UNUSABLE, Gate, GateClosed, is_closed
 from swarmkit.engine.ledger import PARTS, pass_turn
@@ -16,9 +17,17 @@ from swarmkit.engine.space import Space
 from swarmkit.engine.step_table import Layout
 from swarmkit.engine.swarm import Swarm, check_table_size
 from swarmkit.jit import Matrix
+from swarmkit.jit.ahead import compiling_ahead
 
 UNLIMITED = 2**62
 _BATCH_NUMBERS = 2**16
+
+
+def _classes_in(composition: Composition) -> Iterator[type]:
+    tops = (part for phase in composition.phases for part in phase.parts.values())
+    for part in (each for top in tops for each in all_within(top)):
+        if part.slot != "polish" or composition.reserve:
+            yield from map(type, all_within(part.stands_for()))
 
 
 class Engine:
@@ -43,17 +52,18 @@ class Engine:
         size, variables = max(composition.sizes), len(space.user_low)
         check_table_size(size * variables, f"{size:,} particles in {variables:,} variables")
         swarm_seed, noise_seed = np.random.SeedSequence(seed).spawn(2)
-        batch = Batch(batch_size or max(size, _BATCH_NUMBERS // variables), variables, noise_seed)
-        self.composition, self.budget, self.iterations = composition, budget, iterations
-        self.gate = Gate(space, batch, objective(batch), maximize)
-        self.gate.limit = budget
-        self.swarm = Swarm(composition.sizes[0], self.gate, swarm_seed, within)
-        self.swarm.states, self.swarm.batch = composition.states, batch_size
-        self.swarm.box.looks_ahead = batch_size >= 4 * (self.swarm.dim + 1)
-        self.ledger, self._layout = self.swarm.ledger, Layout(composition, self.swarm)
-        self._table = self._layout.table
-        self._table.budget, self._table.iterations = budget, iterations
-        self._loop = run_generations.bind(self._table, Swarm)
+        with compiling_ahead(_classes_in(composition)):
+            batch = Batch(batch_size or max(size, _BATCH_NUMBERS // variables), variables, noise_seed)
+            self.composition, self.budget, self.iterations = composition, budget, iterations
+            self.gate = Gate(space, batch, objective(batch), maximize)
+            self.gate.limit = budget
+            self.swarm = Swarm(composition.sizes[0], self.gate, swarm_seed, within)
+            self.swarm.states, self.swarm.batch = composition.states, batch_size
+            self.swarm.box.looks_ahead = batch_size >= 4 * (self.swarm.dim + 1)
+            self.ledger, self._layout = self.swarm.ledger, Layout(composition, self.swarm)
+            self._table = self._layout.table
+            self._table.budget, self._table.iterations = budget, iterations
+            self._loop = run_generations.bind(self._table, Swarm)
 
     @property
     def over(self) -> bool:

@@ -1,8 +1,9 @@
 """The decorators that put a function within reach of compiled code. Each compiles on first use."""
 
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property, update_wrapper
+from types import CodeType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -12,8 +13,13 @@ from swarmkit.jit.shared import Shared, kind_of, view_at
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+COMPILING = "Compiling kernels; later runs reuse them."
+
 compile_listeners: list[Callable[[], None]] = []
 """Each is called before a function is compiled because the cache lacks it."""
+
+compile_seconds = [0.0]
+"""Spent on that so far, which a time limit leaves out."""
 
 undeclared: list[Callable[..., Any]] = []
 """The helpers and linked functions that numba has not been told of yet."""
@@ -88,6 +94,14 @@ class Compiled(Linked):
 
     def __call__(self, *arguments: Any) -> Any:
         return self.dispatcher(*arguments)
+
+
+def names_in(code: CodeType) -> Iterator[str]:
+    """The globals and attributes that it names."""
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from names_in(constant)
 
 
 def kernel(function: Callable[..., None]) -> Any:

@@ -25,7 +25,8 @@ from swarmkit.local_search.vectors import combine, dot
 REPEATS = 16
 """The evaluations in an average. They cut the noise fourfold, and give its size to within a fifth."""
 
-_PLACES = np.array([-1, -0.73, -0.47, -0.19, 0.23, 0.53, 0.79, 1])  # uneven, to fall in with no rounding
+# In irrational ratios, so that they fall in with no rounding.
+_PLACES = np.sqrt([1, 0.53, 0.23, 0.037, 0.053, 0.29, 0.61, 1]) * np.repeat([-1, 1], 4)
 _POWERS = np.vander(np.append(0, _PLACES), 5)
 # Of the rises from the middle: the quartic's coefficients, and its four residuals that are independent.
 _FIT, _RESIDUALS = np.linalg.pinv(_POWERS)[:, 1:].copy(), np.linalg.svd(_POWERS)[0].T[5:, 1:].copy()

@@ -5,7 +5,7 @@ import time
 from contextlib import ExitStack
 from importlib.util import find_spec
 
-from swarmkit.jit.compiler import compile_listeners
+from swarmkit.jit.compiler import COMPILING, compile_listeners
 from swarmkit.optimize.run import Run
 
 _SECONDS_BETWEEN_LINES = 0.25
@@ -55,4 +55,4 @@ class ProgressBar:
     def _announce_compiling(self) -> None:
         if not self._announced:
             self._announced = True
-            self._bar.console.print("Compiling kernels; later runs reuse them.", highlight=False)
+            self._bar.console.print(COMPILING, highlight=False)

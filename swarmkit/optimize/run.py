@@ -11,6 +11,7 @@ from swarmkit.engine.assembly import UNLIMITED, Engine
 from swarmkit.engine.gate import UNUSABLE
 from swarmkit.engine.witness import count_unmoved, places
 from swarmkit.jit import Matrix, Vector
+from swarmkit.jit.compiler import compile_seconds
 from swarmkit.local_search.polish import usual_cost
 from swarmkit.local_search.search import MAX_DIM
 from swarmkit.optimize.credit import credit
@@ -86,12 +87,12 @@ class Run:
 
     def limit_time(self, seconds: float, *, pause: bool) -> None:
         """A pause leaves the run unfinished. Otherwise the recipe's reserve is a share of the time too."""
-        engine, gate, started = self.engine, self.engine.gate, monotonic()
+        engine, gate, started = self.engine, self.engine.gate, monotonic() - compile_seconds[0]
         share = 0.0 if pause else engine.composition.reserve
         reason = f"Reached the time limit of {seconds:g} s."
 
         def check_clock() -> None:
-            elapsed = monotonic() - started
+            elapsed = monotonic() - compile_seconds[0] - started
             if elapsed >= seconds:
                 self.reason, self.interrupted, gate.stopped = reason, pause, True
             elif elapsed >= (1 - share) * seconds and not self._polishing:

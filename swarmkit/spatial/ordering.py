@@ -37,10 +37,10 @@ def with_rank(keys: Vector, rank: int) -> int:
     """The index of the key that sorting would put at this place. Each count narrows the range of keys."""
     low, high, chosen = -math.inf, math.inf, 0
     for k in range(len(keys)):
-        if low < keys[k] < high:
+        if low <= keys[k] < high:
             below = 0
             for j in range(len(keys)):
-                below += keys[j] < keys[k]
+                below += (keys[j] < keys[k]) | ((keys[j] == keys[k]) & (j < k))
             if below > rank:
                 high = keys[k]
             else:

@@ -6,9 +6,7 @@ from numpy.testing import assert_allclose
 
 import swarmkit
 from swarmkit import toolkit
-from swarmkit.components.escape import deflation
 from swarmkit.engine.space import Space
-from swarmkit.local_search.early_stopping import LocalSearch
 
 LINE = Space([-2], [2])
 
@@ -130,20 +128,20 @@ def offers(registry):
     return offered
 
 
-def test_deflation_works_with_a_users_archive(offers, monkeypatch):
-    """Searches here end at the known optima without being stopped on the way, so only the offers tell."""
-    started, deflated_search = [], deflation.deflated_search
-    monkeypatch.setattr(
-        deflation, "deflated_search", lambda *given: started.append(1) or deflated_search(*given)
-    )
-    monkeypatch.setattr(LocalSearch, "_stops_bfgs", lambda *_: False)
-    recipe = swarmkit.load_recipe("scout").override("archive = spaced")
+def test_deflation_works_with_a_users_archive(offers):
+    recipe = swarmkit.load_recipe("scout").override("archive = spaced; escape = deflation")
 
     def two_bowls(x):
         return wells(x[:, :1]) + (x[:, 1:] ** 2).sum(axis=1)
 
     result = swarmkit.minimize(two_bowls, [(-2, 2)] * 4, recipe, budget=8000, seed=1, vectorized=True)
-    assert (len(result.optima), len(started) > 0) == (2, True)
+    assert (len(result.optima), result.evaluations_by_part["escape"] > 0) == (2, True)
+
+
+def test_repeats_are_counted_for_a_users_archive(offers, engine):
+    swarm = engine("archive = spaced", wells, space=LINE).swarm
+    assert [swarmkit.toolkit.offer(swarm, [x], 0.0) for x in (1, -1, 1, 1)] == [True, True, False, False]
+    assert swarm.archive.repeats.tolist() == [2, 0]
 
 
 @pytest.mark.parametrize("recipe", ["stretching", "lips"])

@@ -107,7 +107,7 @@ def test_an_edit_takes_effect(project, file, old, new, expected):
 )
 def test_a_damaged_file_is_replaced(project, damage):
     project.run()
-    (file,) = project.cache.iterdir()
+    (file,) = project.cache.glob("*.kernel")
     file.write_bytes(damage(file.read_bytes()))
     assert [project.run(), project.run()] == [(21, True), (21, False)]
 
@@ -133,7 +133,7 @@ def test_two_processes_share_a_cold_cache(project):
     for process in processes:  # both start compiling at the same moment
         os.write(process.stdin.fileno(), b"\n")
     assert [process.communicate(timeout=120)[0] for process in processes] == ["21\n", "21\n"]
-    assert {file.suffix for file in project.cache.iterdir()} == {".kernel"}
+    assert {file.suffix for file in project.cache.iterdir()} <= {".kernel", ".lock"}
     assert project.run() == (21, False)
 
 

@@ -2,17 +2,22 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from swarmkit.jit import compiled
+from swarmkit.jit import Vector, compiled
 from swarmkit.jit.random_stream import GENERATORS, Stream, integer_below, normal, uniforms
 
 
 @compiled
+def _draw(stream: Stream, count: int) -> None:
+    uniforms(stream, count)
+
+
 def draw(stream, count):
-    return uniforms(stream, count)
+    _draw(stream, count)
+    return stream.pool[stream.position - count : stream.position]
 
 
 @compiled
-def fill(stream, numbers, normals, integers):
+def fill(stream: Stream, numbers: Vector, normals: Vector, integers: Vector) -> None:
     for k in range(len(numbers)):
         numbers[k], normals[k], integers[k] = uniforms(stream, 1)[0], normal(stream), integer_below(stream, 7)
 

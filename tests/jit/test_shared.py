@@ -23,7 +23,7 @@ class Outer(Shared):
 
 
 @compiled
-def work(outer):
+def work(outer: Outer) -> None:
     if outer.mode == "add":
         outer.total += outer.inner.table[1, 2] + outer.row[-1]
         outer.row[0] = outer.count
@@ -69,7 +69,7 @@ def test_the_swarms_helpers_work_in_plain_python_too(engine):
 
 
 @compiled
-def inside(point, low, high):
+def inside(point: Vector, low: Vector, high: Vector) -> bool:
     return is_inside(point, low, high)
 
 

@@ -5,31 +5,33 @@ import pytest
 
 from swarmkit.engine.archive import Archive
 from swarmkit.engine.box import Box
-from swarmkit.local_search.search import Incumbent
+from swarmkit.engine.gate import Gate
+from swarmkit.engine.objective import Batch, Objective, python_kernel
+from swarmkit.engine.space import Space
+from swarmkit.local_search.early_stopping import begin, new_local_search
 
 
 class Alone:
-    """A function on [-3, 3] along each axis and a start, with no swarm and no engine."""
+    """A function, by default on [-3, 3] along each axis, and a start, with no swarm and no engine."""
 
-    def __init__(self, fun, x, step=0.05, within=math.inf, seed=1):
-        x, self.fun, self.spent, self.lowest = np.array(x, float), fun, 0, math.inf
-        self.box = Box(np.full(len(x), -3.0), np.full(len(x), 3.0), False, np.random.SeedSequence(seed))
-        self.archive = Archive(self.box, within, lambda: self.lowest)
-        self.best = Incumbent(x, float(self.evaluate(x[None].copy())[0]), step)
+    def __init__(self, fun, x, step=0.05, within=math.inf, seed=1, space=None, neighbours=None):
+        x, seed = np.array(x, float), np.random.SeedSequence(seed)
+        batch = Batch(2000, len(x), seed)
 
-    def evaluate(self, points):
-        costs = self.fun(np.clip(points, -3, 3, out=points))
-        self.spent, self.lowest = self.spent + len(points), min(self.lowest, costs.min())
-        assert self.spent < 100_000
-        return costs
+        def fill():
+            batch.values[: batch.count] = fun(batch.points[: batch.count])
 
-    def run(self, search):
-        try:
-            points = next(search)
-            while True:
-                points = search.send(self.evaluate(points))
-        except StopIteration as end:
-            return end.value
+        objective = Objective(python_kernel(fill), divisible=False, neighbours=neighbours)
+        gate = Gate(space or Space(np.full(len(x), -3), np.full(len(x), 3)), batch, objective, False)
+        gate.limit, self.box = 100_000, Box(gate, seed)
+        self.archive = Archive(self.box, within)
+        self.search = new_local_search(self.box, self.archive)
+        begin(self.search, x, self.box.evaluate(x[None].copy())[0], step)
+        self.best = self.search.best
+
+    @property
+    def spent(self):
+        return self.box.gate.spent
 
 
 @pytest.fixture

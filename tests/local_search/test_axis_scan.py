@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from swarmkit.local_search.axis_scan import scan_axes
+from swarmkit.local_search.axis_scan import new_scan, scan_axes
 
 
 @pytest.mark.parametrize(
@@ -16,5 +16,5 @@ from swarmkit.local_search.axis_scan import scan_axes
 )
 def test_a_scan_finds_the_first_change(alone, fun, x, flat, moved):
     case = alone(lambda points: fun(points[:, 0]), [x])
-    scan = case.run(scan_axes(case.box, case.best, 1e-5 if x == -3 else 1e-15))
+    scan_axes(case.box, case.best, 1e-5 if x == -3 else 1e-15, scan := new_scan(1))
     assert (scan.flat[0], scan.moved[0]) == (flat, moved)

@@ -1,8 +1,7 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from swarmkit.engine.box import Box
-from swarmkit.local_search.cma_es import CmaEs, cma_es, update
+from swarmkit.local_search.cma_es import new_cma_es, next_generation, update
 
 
 def wells(x):
@@ -11,10 +10,11 @@ def wells(x):
 
 def test_the_update_of_cma_es_follows_hansens_equations(alone):
     case = alone(wells, [0.5, -1, 2])
-    g = CmaEs(case.box, case.best.x, 0.1, 8)
+    g = new_cma_es(case.box.axes, case.best.x, 0.1, 8)
     y = np.random.default_rng(0).standard_normal((8, 3))
     g.points = case.best.x + 0.1 * y * case.box.width
-    update.bind(g, Box)(case.box)
+    g.order = np.arange(8)
+    update(g, case.box)
 
     step = g.weights @ y[:4]
     path = np.sqrt(g.c_path * (2 - g.c_path) * g.mu_effective) * step
@@ -30,12 +30,7 @@ def test_the_update_of_cma_es_follows_hansens_equations(alone):
 
 def test_it_learns_a_kink_between_the_axes(alone):
     case = alone(lambda x: 50 * abs(x[:, 0] - x[:, 1]) + abs(x.sum(axis=1) - 1), [2, 2])
-    case.run(
-        cma_es(
-            case.box,
-            case.best,
-            CmaEs(case.box, case.best.x, 0.05, 8),
-            lambda state, costs: state.spread < 1e-9,
-        )
-    )
+    es = new_cma_es(case.box.axes, case.best.x, 0.05, 8)
+    while next_generation(case.box, case.best, es) and es.spread > 1e-9:
+        pass
     assert_allclose(case.best.x, 0.5, atol=1e-6)

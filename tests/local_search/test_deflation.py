@@ -1,11 +1,8 @@
-from functools import partial
-
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from swarmkit.local_search.deflation import deflate, deflated_search
-from swarmkit.local_search.early_stopping import LocalSearch
-from swarmkit.local_search.offer import keep_distinct
+from swarmkit.local_search.methods import by_cma_es
 
 
 def test_what_the_known_optima_explain_is_taken_out_of_the_costs():
@@ -13,7 +10,7 @@ def test_what_the_known_optima_explain_is_taken_out_of_the_costs():
     gaps = cdist(points, 5 * np.eye(6)[:2])
     faint = points[:, 5]
     costs = np.append(gaps @ [100, 40] + faint, np.inf)
-    scores = deflate(costs, np.vstack([gaps, gaps[0]]))
+    deflate(scores := costs.copy(), np.vstack([gaps, gaps[0]]).T.copy())
     assert np.corrcoef(scores[:-1], faint)[0, 1] > 0.95 > 0.3 > abs(np.corrcoef(costs[:-1], faint)[0, 1])
     assert scores[-1] == np.inf
 
@@ -26,12 +23,11 @@ def test_it_finds_a_funnel_that_a_deeper_one_hides(alone):
 
     def finds(deflated, seed):
         case = alone(funnels, np.random.default_rng(seed).uniform(-3, 3, 8), step=0.4, seed=seed)
-        case.archive.rule = partial(keep_distinct, case.box, case.archive)
-        search_from = partial(LocalSearch, case.box, case.archive)
+        case.archive.takes_offers = True
         if deflated:
-            case.run(deflated_search(case.box, known[None], search_from))
+            deflated_search(case.search, known[None])
             return bool(len(case.archive)) and case.archive.distances(hidden).min() < 1e-3
-        case.run(search_from(case.best).by_cma_es(20))
+        by_cma_es(case.search, 20)
         return np.allclose(case.best.x, hidden, atol=1e-2)
 
     assert sum(finds(True, seed) for seed in range(6)) >= sum(finds(False, seed) for seed in range(6)) + 3

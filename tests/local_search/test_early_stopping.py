@@ -1,23 +1,23 @@
 import numpy as np
 import pytest
 
-from swarmkit.local_search.early_stopping import LocalSearch
+from swarmkit.local_search.methods import by_bfgs, by_cma_es
+from swarmkit.spatial.index import NOBODY
 
 
 def wells(x):
     return ((x**2 - 1) ** 2).sum(axis=1)
 
 
-@pytest.mark.parametrize("search", [LocalSearch.by_bfgs, lambda local: local.by_cma_es(8)])
+@pytest.mark.parametrize("search", [by_bfgs, lambda local: by_cma_es(local, 8)])
 def test_a_search_gives_up_on_the_way_to_a_known_optimum_and_to_an_unwanted_one(alone, search):
     def spent(known=False, offset=0.0):
         case = alone(lambda x: wells(x) + offset * (x[:, 0] > 0), [1.3, 1.4], within=1e-6)
-        case.evaluate(-np.ones((1, 2)))
+        case.box.evaluate(-np.ones((1, 2)))
         if known:
             case.archive.add(np.ones(2), 0.0)
-        local = LocalSearch(case.box, case.archive, case.best)
-        case.run(search(local))
-        assert local.returned_to == (0 if known else None)
+        search(case.search)
+        assert case.search.returned_to == (0 if known else NOBODY)
         return case.spent
 
     assert max(spent(known=True), spent(offset=1.0)) < 0.8 * spent()

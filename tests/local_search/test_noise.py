@@ -19,17 +19,17 @@ def bowl(x):
 )
 def test_the_floor_is_the_functions_error(alone, fun, low, high):
     case = alone(fun, [0.5, 0.7])
-    assert low < case.run(measure_floor(case.box, case.best.x, case.best.cost)).error < high
+    assert low < measure_floor(case.box, case.best.x, case.best.cost)[0] < high
 
 
 def test_a_kink_has_no_floor(alone):
     case = alone(lambda x: np.abs(x - 1).sum(axis=1), [1, 1])
-    assert case.run(measure_floor(case.box, case.best.x, case.best.cost)) is None
+    assert measure_floor(case.box, case.best.x, case.best.cost)[0] == np.inf
 
 
 @pytest.mark.parametrize(("deviation", "spent"), [(0, 3), (0.1, 19)])
 def test_noise_is_noticed_in_a_few_evaluations(alone, deviation, spent):
     rng = np.random.default_rng(0)
     case = alone(lambda x: bowl(x) + deviation * rng.standard_normal(len(x)), [1, 1])
-    case.run(notice_noise(case.box, case.best.x, case.best.cost, Thresholds(0, 0)))
+    notice_noise(case.box, case.best.x, case.best.cost, Thresholds(0, 0))
     assert (case.box.noise, case.spent - 1) == (pytest.approx(deviation, rel=0.5), spent)

@@ -11,5 +11,5 @@ from swarmkit.local_search.polish import descend
 def test_a_second_search_tells_a_level_valley_from_a_sloping_one(alone, tilt, flat):
     case = alone(lambda x: (x[:, 0] ** 2 + x[:, 1] ** 2 - 1) ** 2 + x[:, 2] ** 2 + tilt * x[:, 1], [1, 0, 0])
     case.best.tolerance = 1e-15
-    found = case.run(search_again(case.box, case.best, np.array([0, 0.01, 0.01]), partial(descend, case.box)))
+    found = search_again(case.box, case.best, np.array([0, 0.01, 0.01]), partial(descend, case.box))
     assert (found if found is None else found.tolist()) == flat

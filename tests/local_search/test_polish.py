@@ -18,6 +18,6 @@ from swarmkit.local_search.polish import polish
 )
 def test_the_polish_ends_at_the_optimum(alone, fun, x, end):
     case = alone(fun, x)
-    case.run(polish(case.box, case.best))
+    polish(case.box, case.best)
     assert case.best.confirmed
     assert_allclose(abs(case.best.x), end, atol=1e-3)

@@ -8,7 +8,9 @@ from swarmkit.engine.swarm import Swarm, common_informants, inform_by_arc, infor
 from swarmkit.engine.values import Length, Ruler
 from swarmkit.jit import IntVector, Matrix, Shared, Vector, helper, kernel
 from swarmkit.jit.random_stream import uniforms
+from swarmkit.jit.scratch import new_indices
 from swarmkit.spatial.distances import shortest_offset
+from swarmkit.spatial.ordering import rank_all
 
 _NO_SPECIES = -1
 
@@ -57,8 +59,9 @@ def _set_in_motion(swarm: Swarm) -> None:
 @helper
 def _speciate(census: _Census, swarm: Swarm, x: Matrix, costs: Vector, radius: Ruler, cap: int) -> int:
     """Li's Algorithm 1. Returns the number of species."""
-    count = 0
-    for i in np.argsort(costs, kind="mergesort"):
+    count, order = 0, new_indices(len(costs))
+    rank_all(order, costs)
+    for i in order:
         census.species[i] = _NO_SPECIES
         if swarm.newborn[i]:
             continue  # its position has no value yet

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
-from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.core.typing.templates import AbstractTemplate, Signature, infer_global
 from numba.extending import lower_builtin, register_jitable
 
 from swarmkit.jit.codegen.arrays import WORD, data_of, shape_of
@@ -65,7 +65,7 @@ def _declare_helper(function: Callable[..., Any]) -> None:
             names = inspect.signature(function)
             arguments = tuple(map(types.unliteral, names.bind(*arguments, **keywords).args))
             if arguments not in versions:
-                versions[arguments] = compile_function(function, arguments, None, "helper")
+                versions[arguments] = compile_function(function, Signature(None, arguments, None), "helper")
             return versions[arguments].signature.replace(pysig=names)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -21,7 +21,7 @@ from numba.core.extending import _Intrinsic
 from numba.core.typing.templates import builtin_registry
 
 from swarmkit.jit.codegen.calls import signature_of
-from swarmkit.jit.compiler import Linked
+from swarmkit.jit.compiler import Linked, names_in
 from swarmkit.jit.deferred import Deferred
 from swarmkit.jit.shared import Shared
 
@@ -62,7 +62,7 @@ def _ingredients(value: Any, names: Names, seen: dict[Any, tuple[int, Any]]) -> 
     else:
         seen[key] = len(seen), value  # which keeps its id from being reused
         if isinstance(value, FunctionType):
-            names = tuple(_names_in(value.__code__))
+            names = tuple(names_in(value.__code__))
         yield from _ingredients((_parts(value, names), _overloads_of(id(value))), names, seen)
 
 
@@ -158,10 +158,3 @@ def _cells(function: FunctionType) -> Iterator[Any]:
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # not yet assigned
             yield cell.cell_contents
-
-
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names_in(constant)

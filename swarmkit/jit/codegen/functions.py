@@ -35,6 +35,19 @@ def function_code(function: Callable[..., Any]) -> tuple[Any, int]:
     return dispatcher, address_of(result)
 
 
+@global_compiler_lock
+def is_cached(function: Callable[..., Any]) -> bool:
+    return CacheEntry(function, signature_of(function)).read() is not None
+
+
+@global_compiler_lock
+def compile_unless_claimed(function: Callable[..., Any]) -> None:
+    """Into the cache, unless it is there or another process is compiling it."""
+    declare_new_functions()
+    signature = signature_of(function)
+    CacheEntry(function, signature).fill(lambda: compile_function(function, signature, "function"))
+
+
 def address_of(result: Any) -> int:
     """Of the function in numba's own convention, without a wrapper."""
     return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
@@ -43,9 +56,7 @@ def address_of(result: Any) -> int:
 @global_compiler_lock
 def _load_or_compile(function: Callable[..., Any], signature: Any, role: str) -> Any:
     declare_new_functions()
-    return CacheEntry(function, signature).get(
-        lambda: compile_function(function, signature.args, signature.return_type, role)
-    )
+    return CacheEntry(function, signature).get(lambda: compile_function(function, signature, role))
 
 
 def _enter(code: int, own: int, subject: Any, start: int, stop: int) -> None:

@@ -6,6 +6,7 @@ import os
 import pickle
 import re
 import sys
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -20,7 +21,7 @@ from numba.core.serialize import dumps
 from platformdirs import user_cache_path
 
 from swarmkit.jit.codegen.fingerprint import fingerprint
-from swarmkit.jit.compiler import compile_listeners
+from swarmkit.jit.compiler import compile_listeners, compile_seconds
 
 _SEAL_BYTES = 32
 _LONGEST_WAIT = 10  # seconds, for a process that may have been suspended
@@ -47,40 +48,49 @@ class CacheEntry:
 
     def get(self, compile_it: Callable[[], Any]) -> Any:
         """numba's result, from the file or else by this function."""
-        if (result := self._load()) is not None:
-            return result
-        with compiling(), self._claim():
-            if (result := self._load()) is None:  # another process may just have saved it
-                self._save(result := compile_it())
-        return result
+        if (payload := self.read()) is None:
+            with _compiling(), self._claim(_LONGEST_WAIT):
+                if (payload := self.read()) is None:  # another process may just have saved it
+                    return self._save(compile_it())
+        rtsys.initialize(self._context)  # loading needs only the allocator, and the whole context takes 0.3 s
+        return CompileResult._rebuild(self._context, *pickle.loads(payload))
 
-    @contextmanager
-    def _claim(self) -> Iterator[None]:
-        """Keeps two processes from compiling the same function, where the folder allows locks."""
-        from filelock import FileLock
+    def fill(self, compile_it: Callable[[], Any]) -> None:
+        """Unless it is full, or another process is filling it, or no file could be written."""
+        with self._claim(0) as is_ours:
+            if is_ours and self.read() is None:
+                with _compiling():
+                    self._save(compile_it())
 
-        with ExitStack() as held:
-            for folder in cache_folders():
-                with suppress(OSError, NotImplementedError):
-                    held.enter_context(FileLock(folder / "locks" / self._name).acquire(_LONGEST_WAIT, 0.01))
-                    break
-            yield
-
-    def _load(self) -> Any:
+    def read(self) -> bytes | None:
         for folder in cache_folders():
             with suppress(OSError):
                 content = (folder / self._name).read_bytes()
-                seal, payload = content[:_SEAL_BYTES], content[_SEAL_BYTES:]
-                if seal == self._seal(payload):
-                    # Loading needs only the allocator; refreshing the whole context takes 0.3 s.
-                    rtsys.initialize(self._context)
-                    return CompileResult._rebuild(self._context, *pickle.loads(payload))
+                if content[:_SEAL_BYTES] == self._seal(content[_SEAL_BYTES:]):
+                    return content[_SEAL_BYTES:]
         return None
 
-    def _save(self, result: Any) -> None:
+    @contextmanager
+    def _claim(self, seconds: float) -> Iterator[bool]:
+        from filelock import FileLock, Timeout
+
+        with ExitStack() as held:
+            is_ours = False
+            for folder in cache_folders():
+                try:
+                    held.enter_context(FileLock(folder / f"{self._name}.lock").acquire(seconds, 0.01))
+                    is_ours = True
+                except Timeout:
+                    pass
+                except (OSError, NotImplementedError):  # this folder takes no locks
+                    continue
+                break
+            yield is_ours
+
+    def _save(self, result: Any) -> Any:
         result.library._ensure_finalized()
         if result.library.has_dynamic_globals or result.lifted:
-            return  # it holds addresses of this process
+            return result  # it holds addresses of this process
         payload = dumps(result._reduce())
         for folder in cache_folders():
             draft = folder / f"{uuid.uuid4().hex}.draft"
@@ -88,24 +98,26 @@ class CacheEntry:
                 folder.mkdir(parents=True, exist_ok=True)
                 draft.write_bytes(self._seal(payload) + payload)
                 draft.replace(folder / self._name)  # atomic, so other processes never read half a file
-                return
+                break
             except OSError:
                 with suppress(OSError):
                     draft.unlink()
+        return result
 
     def _seal(self, payload: bytes) -> bytes:
         return hashlib.sha256(self._fingerprint + payload).digest()
 
 
 @contextmanager
-def compiling() -> Iterator[None]:
+def _compiling() -> Iterator[None]:
     """Says so, and holds back the garbage collector, which would search numba's many objects in vain."""
-    for listener in compile_listeners:
+    for listener in list(compile_listeners):
         listener()
-    collects = gc.isenabled()
+    collects, started = gc.isenabled(), time.monotonic()
     gc.disable()
     try:
         yield
     finally:
+        compile_seconds[0] += time.monotonic() - started
         if collects:
             gc.enable()

@@ -118,7 +118,7 @@ class _HelperLibrary(_Library):
         self._finalized = True
 
 
-def compile_function(function: Callable[..., Any], arguments: Any, returned: Any, role: str) -> Any:
+def compile_function(function: Callable[..., Any], signature: Any, role: str) -> Any:
     """numba's result for a "kernel", a "helper", a "function" that Python calls, or the C "entry"."""
     flags, context, library = Flags(), cpu_target.target_context, None
     cpu_target.options.parse_as_flags(flags, {**OPTIONS, "nopython": True, "forceinline": role == "helper"})
@@ -141,5 +141,5 @@ def compile_function(function: Callable[..., Any], arguments: Any, returned: Any
             pipeline.finalize()
             return [pipeline]
 
-    typing = cpu_target.typing_context
+    typing, arguments, returned = cpu_target.typing_context, signature.args, signature.return_type
     return compile_extra(typing, context, function, arguments, returned, flags, {}, library, Pipeline)

@@ -85,7 +85,11 @@ _type_of_other_class = typeof_impl.dispatch(type)
 
 @typeof_impl.register(type)
 def _type_of_class(cls: type, context: Any) -> Any:
-    return cls._numba_type_ if issubclass(cls, Shared) and cls is not Shared else _type_of_other_class(cls, context)
+    return (
+        cls._numba_type_
+        if issubclass(cls, Shared) and cls is not Shared
+        else _type_of_other_class(cls, context)
+    )
 
 
 @lower_constant(SharedType)

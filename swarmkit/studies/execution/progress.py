@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack
 
-from swarmkit.jit.compiler import compile_listeners
+from swarmkit.jit.compiler import COMPILING, compile_listeners
 from swarmkit.optimize.result.escaping import one_line
 
 _LINES_IN_A_LOG = 10
@@ -66,4 +66,4 @@ class Progress:
     def _announce_compiling(self) -> None:
         if not self._compiling:
             self._compiling = True
-            self.say("Compiling kernels; later runs reuse them.")
+            self.say(COMPILING)
