@@ -1,8 +1,9 @@
-"""With `batch`, searches run side by side so that their points are evaluated together.
+"""Runs searches side by side, so that their points are evaluated together.
 
 Each runs in a greenlet, which is suspended, compiled code and all, while it waits for costs.
 """
 
+import sys
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -32,9 +33,10 @@ class Pipeline:
         swarm.after_search.append(self.close)
 
     def run(self, searches: Iterable[Search], *, to_the_end: bool = False) -> None:
-        """With no archive to take a late end, none is left waiting."""
-        box, size, fresh = self._swarm.box, self._swarm.batch, iter(searches)
-        least = 1 if to_the_end or not self._swarm.archive.takes_offers else _FULL_ENOUGH * size
+        """Without `batch`, or an archive to take a late end, none is left waiting."""
+        swarm, box, fresh = self._swarm, self._swarm.box, iter(searches)
+        size = swarm.batch or sys.maxsize
+        least = _FULL_ENOUGH * size if swarm.batch and swarm.archive.takes_offers and not to_the_end else 1
         while True:
             while self._waiting() < size and (search := next(fresh, None)):
                 self._requests += self._resume(greenlet(np.errstate(all="ignore")(search)))

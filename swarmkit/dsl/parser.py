@@ -16,6 +16,7 @@ from swarmkit.dsl.builder import DECIMAL_COMMA, Builder
 from swarmkit.dsl.source import Position, RecipeError, Source
 from swarmkit.dsl.syntax import Definition, Statement, Use
 from swarmkit.engine.errors import suggest
+from swarmkit.jit.folders import cache_folders
 
 OPENING, CLOSING = ("(", "[", "{"), (")", "]", "}")
 _IN_WORDS = {
@@ -75,7 +76,9 @@ def _follow_brackets(unclosed: list[Token], token: Token) -> None:
 @cache
 def _lark() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text("utf-8")
-    return Lark(grammar, parser="lalr", start=["start", "changes"], postlex=_Brackets())
+    # Its tables take a tenth of a second to build. Lark checks the file, and passes over one that fails.
+    kept = next((str(each / "grammar.tables") for each in cache_folders() if each.is_dir()), False)
+    return Lark(grammar, parser="lalr", start=["start", "changes"], postlex=_Brackets(), cache=kept)
 
 
 def _parse(source: Source, start: str) -> Any:

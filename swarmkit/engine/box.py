@@ -37,7 +37,7 @@ class Box(Shared):
     has_jac: bool
     has_residuals: bool
     looks_ahead: bool  # workers are idle, so a search may ask for points that it will perhaps not need
-    stream: Stream  # for compiled code; `rng` is for Python
+    stream: Stream  # apart from the swarm's; `rng` is for Python
 
     gate: Gate
     asked: int  # points, by the search that is running

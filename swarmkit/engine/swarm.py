@@ -103,13 +103,15 @@ class Swarm(Shared):
 
     def __init__(self, size: int, gate: Gate, seed: np.random.SeedSequence, within: float = math.inf) -> None:
         space = gate.space
-        box, dim = Box(gate, seed), len(space.low)
+        (stream_seed, box_seed), dim = seed.spawn(2), len(space.low)
+        box = Box(gate, box_seed)
         super().__init__(
             size=size,
             dim=dim,
             low=space.low.copy(),
             high=space.high.copy(),
-            **{name: getattr(box, name) for name in ("width", "inverse_width", "period", "stream")},
+            **{name: getattr(box, name) for name in ("width", "inverse_width", "period")},
+            stream=Stream(stream_seed, 4 * dim),
             box=box,
             **(particles := _new_particles(box, size)),
             changed=np.zeros(2 ** size.bit_length(), int),

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from swarmkit.jit.compiler import helper, kernel
-from swarmkit.jit.native import call_kernel, window
+from swarmkit.jit.compiler import compiled, helper, kernel
+from swarmkit.jit.native import call_kernel, natural, window
 from swarmkit.jit.shared import IntVector, Shared, Vector, aligned
 
 GENERATORS = 32
@@ -75,8 +75,38 @@ def integer_below(stream: Stream, bound: int) -> int:
     return int(uniform(stream) * bound)
 
 
+def _layer_widths() -> Vector:
+    """Of 256 layers of equal area under exp(-x^2 / 2), from the base, whose width includes the tail."""
+    area = _TAIL * math.exp(-(_TAIL**2) / 2) + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
+    widths = [area / math.exp(-(_TAIL**2) / 2), _TAIL]
+    while len(widths) < _LAYERS:
+        widths.append(math.sqrt(-2 * math.log(math.exp(-(widths[-1] ** 2) / 2) + area / widths[-1])))
+    return np.array([*widths, 0.0])
+
+
+_LAYERS, _TAIL = 256, 3.6541528853610088
+_WIDTHS = _layer_widths()
+
+
 @helper
 def normal(stream: Stream) -> float:
-    """Draw from N(0, 1) by the Box-Muller transform."""
-    pair = uniforms(stream, 2)
-    return math.sqrt(-2.0 * math.log(1.0 - pair[0])) * math.cos(2.0 * math.pi * pair[1])
+    """Draw from N(0, 1) by the ziggurat method [marsaglia2000]."""
+    while True:
+        place = uniform(stream) * _LAYERS
+        layer = natural(int(place))
+        x = (2 * (place - layer) - 1) * _WIDTHS[layer]
+        if abs(x) >= _WIDTHS[layer + 1]:
+            x = _past_the_layer_above(stream, layer, x)
+        if not math.isnan(x):
+            return x
+
+
+@compiled
+def _past_the_layer_above(stream: Stream, layer: int, x: float) -> float:
+    """For one draw in a hundred: a number from the tail, x if it is under the curve, or else NaN."""
+    while layer == 0:
+        excess = -math.log(1 - uniform(stream)) / _TAIL
+        if excess**2 < -2 * math.log(1 - uniform(stream)):
+            return math.copysign(_TAIL + excess, x)
+    low, high = math.exp(-(_WIDTHS[layer] ** 2) / 2), math.exp(-(_WIDTHS[layer + 1] ** 2) / 2)
+    return x if low + uniform(stream) * (high - low) < math.exp(-(x**2) / 2) else math.nan

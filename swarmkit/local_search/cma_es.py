@@ -17,7 +17,7 @@ from swarmkit.engine.box import Box, ask
 from swarmkit.engine.gate import UNUSABLE
 from swarmkit.jit import IntVector, Matrix, Shared, Vector, compiled, helper, inlined
 from swarmkit.jit.native import copy_into, window
-from swarmkit.jit.random_stream import normal
+from swarmkit.jit.random_stream import Stream, normal
 from swarmkit.jit.scratch import new, new_indices, new_matrix, new_vector
 from swarmkit.local_search.search import Incumbent, rounding_error, take
 from swarmkit.local_search.vectors import dot
@@ -152,7 +152,7 @@ def next_generation(box: Box, best: Incumbent, es: CmaEs) -> bool:
     """Steps 1 to 3, with the best point kept as the incumbent. False once the costs are level."""
     # That spread is past the machine's precision, unless the optimum is very near zero.
     while es.spread > 1e-20 and len(es.axes):
-        sample(es, box)
+        sample(es, box, box.stream)
         ask(box, es.points, es.costs)
         rank_all(es.order, es.costs)
         lowest = es.costs[es.order[0]]
@@ -169,13 +169,13 @@ def next_generation(box: Box, best: Incumbent, es: CmaEs) -> bool:
 
 
 @compiled
-def sample(self: CmaEs, box: Box) -> None:
+def sample(self: CmaEs, box: Box, stream: Stream) -> None:
     """x = m + sigma L z, equations 38 to 40."""
     z = self.whitened
     for row in range(len(self.points)):
         copy_into(self.points[row], self.mean)
         for a in range(len(z)):
-            z[a], d = normal(box.stream), self.axes[a]
+            z[a], d = normal(stream), self.axes[a]
             self.points[row, d] += self.sigma * dot(window(z, 0, a + 1), self.factor[a]) * box.width[d]
 
 

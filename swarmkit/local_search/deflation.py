@@ -40,7 +40,7 @@ def deflated_search(search: LocalSearch, known: Matrix) -> None:
         es.mean[d] += uniform(box.stream) * box.width[d]
     for generation in range(generations):
         es.sigma = _FIRST_SIGMA * (_LAST_SIGMA / _FIRST_SIGMA) ** (generation / (generations - 1))
-        sample(es, box)
+        sample(es, box, box.stream)
         ask(box, es.points, es.costs)
         fill_distances(known, es.points, box.inverse_width, box.period, gaps)
         deflate(es.costs, gaps)

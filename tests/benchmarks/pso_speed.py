@@ -20,11 +20,11 @@ import swarmkit
 SIZE, DIM, LOW, HIGH = 30, 30, -5.0, 10.0
 BOUNDS = [(LOW, HIGH)] * DIM
 RING = swarmkit.parse_recipe(
-    "recipe ring { size = 30; update = asynchronous; vmax = 50%; reserve = 0\n"
+    "recipe ring { size = 30; update = asynchronous; vmax = 50%\n"
     "init = uniform(speed = 0.5); neighborhood = ring(size = 5); velocity = constricted; boundary = clip }"
 )
 STAR = swarmkit.parse_recipe(
-    "recipe star { size = 30; update = synchronous; reserve = 0\n"
+    "recipe star { size = 30; update = synchronous\n"
     "neighborhood = star; velocity = inertia(w = 0.7298, c1 = 1.49618, c2 = 1.49618); boundary = wrap }"
 )
 MIXED = swarmkit.parse_recipe("""
@@ -100,7 +100,7 @@ def main():
         compare(
             name,
             "pygmo",
-            300_000,
+            60_000,
             lambda budget, fun=fun: run_swarmkit(fun, RING, budget),
             lambda budget: run_pygmo(pygmo.rosenbrock(DIM), budget),
         )
@@ -114,7 +114,7 @@ def main():
     compare(
         "NumPy Rosenbrock",
         "pyswarms",
-        90_000,
+        60_000,
         lambda budget: run_swarmkit(numpy_rosenbrock, STAR, budget, vectorized=True),
         run_pyswarms,
     )

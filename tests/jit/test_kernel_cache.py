@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from swarmkit.jit import folders
 from swarmkit.jit.codegen import kernel_cache
 
 HELPERS = """
@@ -116,7 +117,7 @@ def test_a_read_only_install_caches_in_the_users_folder_or_not_at_all(project, m
     blocked = project.folder / "tiny_kernel.py"  # nothing can be made under a file, not even by root
     monkeypatch.delenv("SWARMKIT_CACHE_DIR")
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    monkeypatch.setattr(kernel_cache, "__file__", str(blocked / "engine" / "codegen" / "kernel_cache.py"))
+    monkeypatch.setattr(folders, "__file__", str(blocked / "jit" / "folders.py"))
     monkeypatch.setenv("XDG_CACHE_HOME", str(blocked))
     assert [project.run(), project.run()] == [(21, True), (21, True)]
     monkeypatch.setenv("XDG_CACHE_HOME", str(project.cache))

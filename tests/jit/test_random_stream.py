@@ -55,6 +55,14 @@ def test_draws_have_their_distributions():
     assert stats.chisquare(np.bincount(integers.astype(int))).pvalue > 1e-3
 
 
+def test_normal_draws_fill_the_tails_and_the_edges_of_the_layers():
+    numbers, normals, integers = np.zeros((3, 3_000_000))
+    fill(new_stream(), numbers, normals, integers)
+    edges = np.array([-np.inf, *np.linspace(-4.2, 4.2, 169), np.inf])
+    expected = np.diff(stats.norm.cdf(edges)) * len(normals)
+    assert stats.chisquare(np.histogram(normals, edges)[0], expected).pvalue > 1e-3
+
+
 def test_numbers_are_independent_along_a_stream_and_between_neighbouring_seeds():
     first, second = (
         np.concatenate([draw(s, 128).copy() for _ in range(1000)]) for s in map(new_stream, (1, 2))

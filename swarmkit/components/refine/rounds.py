@@ -17,10 +17,13 @@ from swarmkit.jit.native import window
 from swarmkit.jit.scratch import new_indices, new_vector
 from swarmkit.local_search.early_stopping import LocalSearch, begin, new_local_search, shortfall
 from swarmkit.local_search.methods import by_bfgs, by_cma_es, offer_end
+from swarmkit.local_search.polish import usual_cost
 from swarmkit.local_search.search import MAX_DIM, RESOLUTION, log_uniform
 from swarmkit.local_search.zoom import due_for_zoom, zoom, zoom_cost
 from swarmkit.spatial.index import NOBODY
 
+_SHORT = 50  # searches are short if the budget holds this many more
+_CMA_ES_FACTOR = 20  # a search may cost this many times what one in a smooth basin does
 _SHORTEST, _LONGEST = 0.03, 0.5
 """Initial step sizes, as shares of the way to a better point. Basins differ, so they are log-uniform."""
 
@@ -34,6 +37,8 @@ class Rounds(Shared):
 
     last: int  # the generations that had passed at the last round
     takes_lowest: bool
+    searches: int
+    spent: int  # by those
     zoomed: int  # evaluations
     next_zoom: int  # not before this many have been spent
     search: LocalSearch
@@ -109,7 +114,7 @@ def _run_round(rounds: Rounds, swarm: Swarm, patience: int) -> None:
     elif swarm.batch:
         _search_side_by_side(rounds, swarm, wave, steps)
     while credit > 0 and review(starts, swarm, rounds.probes_starts):
-        count = min(credit, starts.count) if swarm.batch else 1
+        count, spent = min(credit, starts.count, _at_once(rounds, swarm)), swarm.gate.spent
         for k in range(count):
             # The best and the most isolated leaders take turns, since either can be the wrong place to look.
             rounds.takes_lowest = not rounds.takes_lowest
@@ -117,7 +122,7 @@ def _run_round(rounds: Rounds, swarm: Swarm, patience: int) -> None:
             steps[k] = max(
                 starts.isolation[wave[k]] * log_uniform(swarm.box, _SHORTEST, _LONGEST), 10 * RESOLUTION
             )
-        if swarm.batch:
+        if swarm.batch or count > 1:
             found = _search_side_by_side(rounds, swarm, window(wave, 0, count), window(steps, 0, count))
         else:
             rounds.leader = wave[0]
@@ -125,7 +130,22 @@ def _run_round(rounds: Rounds, swarm: Swarm, patience: int) -> None:
             _search(rounds, rounds.search)
             finish_at(swarm, wave[0], rounds.search.best)
             found, rounds.leader = int(_is_success(rounds.search)), NOBODY
+        rounds.searches, rounds.spent = rounds.searches + count, rounds.spent + swarm.gate.spent - spent
         credit = min(credit + found - (count - found), patience)
+
+
+@helper
+def _at_once(rounds: Rounds, swarm: Swarm) -> int:
+    """Alone, a search is fastest, and can stop short of what the last has found.
+
+    But a long one could take the whole budget, so several run together until searches are known to be short.
+    """
+    left = swarm.gate.limit - swarm.gate.spent
+    if swarm.batch:
+        return swarm.size
+    if rounds.has_own_method or rounds.spent * _SHORT < left * float(rounds.searches):
+        return 1
+    return max(left // (_CMA_ES_FACTOR * usual_cost(swarm.dim)), 1)
 
 
 @helper
@@ -152,7 +172,7 @@ def _search_side_by_side(rounds: Rounds, swarm: Swarm, leaders: IntVector, steps
     """Returns how many have succeeded. With no leaders, the searches that wait are run to their ends."""
 
     def run(search: LocalSearch) -> None:
-        search.others, search.has_others = rounds.running, True
+        search.others, search.has_others = rounds.running, swarm.batch > 0
         rounds.running.append(search)
         _search(rounds, search)
         rounds.running.remove(search)

@@ -171,7 +171,7 @@ class NichingCmaEs(Component):
             niches.parent[i] = _NO_PARENT if swarm.newborn[i] else row
             if not swarm.newborn[i]:
                 _look_at(niches, row, swarm.v[i : i + 1])
-                sample(niches.solver, swarm.box)
+                sample(niches.solver, swarm.box, swarm.stream)
                 for d in range(swarm.dim):
                     swarm.x[i, d] = niches.states.mean[row, d]
                     swarm.v[i, d] -= swarm.x[i, d]

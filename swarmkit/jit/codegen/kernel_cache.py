@@ -2,7 +2,6 @@
 
 import gc
 import hashlib
-import os
 import pickle
 import re
 import sys
@@ -10,7 +9,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from functools import cache
 from typing import Any
 
 from numba.core import config
@@ -18,21 +17,18 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
-from platformdirs import user_cache_path
 
 from swarmkit.jit.codegen.fingerprint import fingerprint
 from swarmkit.jit.compiler import compile_listeners, compile_seconds
+from swarmkit.jit.folders import cache_folders
 
 _SEAL_BYTES = 32
 _LONGEST_WAIT = 10  # seconds, for a process that may have been suspended
 
 
-def cache_folders() -> list[Path]:
-    """Where compiled code may lie, in order of preference."""
-    if chosen := os.environ.get("SWARMKIT_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen)]
-    folders = [Path(__file__).parents[2] / "__pycache__" / "kernels", user_cache_path("swarmkit", False)]
-    return [folder for folder in folders if folder.is_absolute()]
+@cache
+def _machine() -> str:
+    return f"{cpu_target.target_context.codegen().magic_tuple()} {sys.version}"
 
 
 class CacheEntry:
@@ -40,7 +36,7 @@ class CacheEntry:
 
     def __init__(self, function: Any, signature: Any) -> None:
         self._context = cpu_target.target_context
-        variant = f"{signature} {self._context.codegen().magic_tuple()} {sys.version}"
+        variant = f"{signature} {_machine()}"
         variant += " checks indices" if config.BOUNDSCHECK else ""
         name = re.sub(r"[^\w.]", "", f"{function.__module__}.{function.__qualname__}")
         self._name = f"{name}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}.kernel"
@@ -91,7 +87,7 @@ class CacheEntry:
         result.library._ensure_finalized()
         if result.library.has_dynamic_globals or result.lifted:
             return result  # it holds addresses of this process
-        payload = dumps(result._reduce())
+        payload = dumps(result._replace(type_annotation=None)._reduce())
         for folder in cache_folders():
             draft = folder / f"{uuid.uuid4().hex}.draft"
             try:

@@ -109,6 +109,12 @@ class _Library(JITCodeLibrary):
         builder = llvm.create_pass_builder(self._codegen._tm, tuning)
         builder.getModulePassManager().run(module, builder)
 
+    def serialize_using_object_code(self) -> Any:
+        """Nothing links with it, so of the bitcode that numba would keep and parse, the names suffice."""
+        names = (each.name for each in self._final_module.functions if not each.is_declaration)
+        outline = llvm.parse_assembly("\n".join(f'@"{name}" = global i8 0' for name in names))
+        return self.name, "object", (self._get_compiled_object(), outline.as_bitcode())
+
 
 class _HelperLibrary(_Library):
     def _optimize_final_module(self) -> None:
