@@ -1,6 +1,7 @@
 """What the controller, the polish and the local searches share about changes of the function."""
 
 import math
+from operator import sub
 
 import numpy as np
 
@@ -19,9 +20,8 @@ def least_change(swarm: Swarm, cost: float) -> float:
 
 def thresholds(swarm: Swarm, cost: float) -> Thresholds:
     """Where costs are rounded, the least gap between two of them is at least the unit."""
-    costs = np.append(swarm.cost, swarm.pbest_cost)
-    gaps = np.diff(np.unique(costs[costs < UNUSABLE]))
-    return Thresholds(least_change(swarm, cost), 3.5 * gaps.min() if len(gaps) else 0.0)
+    costs = sorted({each for each in swarm.cost.tolist() + swarm.pbest_cost.tolist() if each < UNUSABLE})
+    return Thresholds(least_change(swarm, cost), 3.5 * min(map(sub, costs[1:], costs), default=0.0))
 
 
 @helper

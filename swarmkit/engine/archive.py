@@ -76,8 +76,7 @@ class Archive(Shared):
     level: float
 
     def __init__(self, box: Box, within: float) -> None:
-        columns = {each.name: np.zeros((0, box.dim)[: each.kind.ndim]) for each in Entries._pointers}
-        super().__init__(box=box, within=within, entries=Entries(**columns))
+        super().__init__(box=box, within=within, entries=Entries())
         self._make_room(np.arange(0), _FIRST_CAPACITY)
         self.rule: Callable[[Any], bool] | None = None
         """A user's. Given a search's incumbent, it updates the archive and returns whether that was new."""
@@ -183,11 +182,12 @@ class Archive(Shared):
     def _make_room(self, rows: IntVector, capacity: int) -> None:
         """In new columns, so that those which a user holds stay as they were."""
         box, entries = self.box, self.entries
-        for name in (field.name for field in Entries._pointers):
-            old = getattr(entries, name)
-            column = np.zeros((capacity, *old.shape[1:]), old.dtype)
-            column[: len(rows)] = old[rows]
-            entries.replace(**{name: column})
+        columns = {
+            f.name: np.zeros((capacity, box.dim)[: f.kind.ndim], f.kind.dtype) for f in Entries._pointers
+        }
+        for name, column in columns.items() if len(rows) else ():
+            column[: len(rows)] = getattr(entries, name)[rows]
+        entries.replace(**columns)
         self.replace(wanted_rows=np.zeros(capacity, np.int64))
         self.index = new_index(capacity, box.inverse_width, box.period, box.low)
         self.count, self.sifted, self.changes = len(rows), 0, self.changes + 1

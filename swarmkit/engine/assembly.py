@@ -16,7 +16,7 @@ from swarmkit.engine.objective import Batch, Objective
 from swarmkit.engine.space import Space
 from swarmkit.engine.step_table import Layout
 from swarmkit.engine.swarm import Swarm, check_table_size
-from swarmkit.jit import Matrix
+from swarmkit.jit import Matrix, Vector
 from swarmkit.jit.ahead import compiling_ahead
 
 UNLIMITED = 2**62
@@ -28,6 +28,12 @@ def _classes_in(composition: Composition) -> Iterator[type]:
     for part in (each for top in tops for each in all_within(top)):
         if part.slot != "polish" or composition.reserve:
             yield from map(type, all_within(part.stands_for()))
+
+
+def _median(values: Vector) -> float:
+    """NumPy's takes a tenth of a short run."""
+    ranked = sorted(values.tolist())
+    return float(ranked[len(ranked) // 2] + ranked[~(len(ranked) // 2)]) / 2
 
 
 class Engine:
@@ -51,13 +57,13 @@ class Engine:
     ) -> None:
         size, variables = max(composition.sizes), len(space.user_low)
         check_table_size(size * variables, f"{size:,} particles in {variables:,} variables")
-        swarm_seed, noise_seed = np.random.SeedSequence(seed).spawn(2)
+        seeds = np.random.SeedSequence(seed)
         with compiling_ahead(_classes_in(composition)):
-            batch = Batch(batch_size or max(size, _BATCH_NUMBERS // variables), variables, noise_seed)
+            batch = Batch(batch_size or max(size, _BATCH_NUMBERS // variables), variables, seeds)
             self.composition, self.budget, self.iterations = composition, budget, iterations
             self.gate = Gate(space, batch, objective(batch), maximize)
             self.gate.limit = budget
-            self.swarm = Swarm(composition.sizes[0], self.gate, swarm_seed, within)
+            self.swarm = Swarm(composition.sizes[0], self.gate, seeds, within)
             self.swarm.states, self.swarm.batch = composition.states, batch_size
             self.swarm.box.looks_ahead = batch_size >= 4 * (self.swarm.dim + 1)
             self.ledger, self._layout = self.swarm.ledger, Layout(composition, self.swarm)
@@ -82,7 +88,7 @@ class Engine:
         call_from_python(self._layout.evaluate.kernel, self.swarm, 0, self.swarm.size)
         self.swarm.placed_in[:] = -1
         if len(costs := self.swarm.cost[self.swarm.cost < UNUSABLE]):
-            self.swarm.cost_spread = np.median(np.abs(costs - np.median(costs)))
+            self.swarm.cost_spread = _median(np.abs(costs - _median(costs)))
 
     def advance(self, pause_at: int = UNLIMITED) -> None:
         """Run whole generations until `pause_at` evaluations are spent. Pausing changes nothing."""

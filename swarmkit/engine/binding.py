@@ -54,11 +54,14 @@ class Binding:
         self._drawn_names: list[str] = []
         self._set_parameters()
         self._draws = self._make_draws() if self._drawn else None
-        self._view = copy.copy(declaration)  # a Python step's `self`
-        vars(self._view).update({name: getattr(self.live, name) for name in declaration.parameters})
-        if isinstance(declaration, Component):
+        vars(self.live)["memory"] = None
+        if isinstance(declaration, Component) and _has_memory(type(declaration)):
             self._set_memory(lambda: declaration.prepare(swarm))
         self._make_steps()
+
+    @property
+    def is_drawn(self) -> bool:
+        return self._draws is not None
 
     def resize(self, kept: IntVector) -> None:
         if self._draws:
@@ -113,7 +116,7 @@ class Binding:
         """A neighborhood makes room in its own table."""
         if self.exchange:
             call_from_python(self.exchange, self._swarm, 0, 0)
-        self.live.memory = vars(self._view)["memory"] = make()
+        self.live.memory = make()
         if self.exchange:
             call_from_python(self.exchange, self._swarm, 0, 0)
 
@@ -160,8 +163,9 @@ class Binding:
         return self.in_own_table([Step("move" if only_moves else part.slot, step)])
 
     def _python_step(self, function: Callable[..., Any]) -> BoundKernel:
-        live, swarm, view = self.live, self._swarm, self._view
-        changing = list(view.parameters) if self.schedules or self._draws else []
+        live, swarm, view = self.live, self._swarm, copy.copy(self.declaration)  # the step's `self`
+        vars(view).update({name: getattr(live, name) for name in view.parameters})
+        changing = ["memory", *(view.parameters if self.schedules or self._draws else ())]
 
         def run() -> None:
             swarm._follow_table()

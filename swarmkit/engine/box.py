@@ -45,24 +45,24 @@ class Box(Shared):
     answer: Vector  # (1,)
 
     def __init__(self, gate: Gate, seed: np.random.SeedSequence) -> None:
-        (stream_seed, self._seed), space = seed.spawn(2), gate.space
+        self._seed, space = seed, gate.space
         width, derivatives = space.high - space.low, gate.derivatives
         period = width * space.periodic
         super().__init__(
             dim=len(width),
             low=space.low - _TURNS * period,
             high=space.high + _TURNS * period,
-            period=period if period.any() else period[:0],
+            period=period if np.count_nonzero(period) else period[:0],
             seam=space.low,
             width=width,
             inverse_width=1 / width,
             integer_step=space.integer,
-            axes=np.flatnonzero(~space.integer),
+            axes=(~space.integer).nonzero()[0],
             is_constrained=gate.repairs,
             has_neighbours=gate.neighbours is not None,
             has_jac=derivatives is not None and derivatives.has_jac,
             has_residuals=derivatives is not None and derivatives.has_residuals,
-            stream=Stream(stream_seed, 4 * len(width)),
+            stream=Stream(seed, 4 * len(width), "searches"),
             gate=gate,
             answer=np.zeros(1),
         )

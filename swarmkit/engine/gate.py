@@ -15,7 +15,7 @@ from swarmkit.engine.objective import Batch, Objective
 from swarmkit.engine.space import Space, user_value
 from swarmkit.jit import Matrix, Shared, Vector, helper, kernel
 from swarmkit.jit.compiler import BoundKernel
-from swarmkit.jit.native import call_kernel, call_python, natural
+from swarmkit.jit.native import as_row, call_kernel, call_on_point, call_python, natural
 from swarmkit.jit.rows import assign, clamped, copy_row
 
 UNUSABLE = 1e300
@@ -23,6 +23,7 @@ UNUSABLE = 1e300
 
 _PULSE_SECONDS = 0.02
 _LONGEST_PULSE = 4096
+_IN_CACHE = 1024  # numbers, in a batch that may be cut anywhere
 
 
 class GateClosed(BaseException):
@@ -49,6 +50,7 @@ class Gate(Shared):
     own_address: int
     objective_code: int
     objective_address: int
+    point_function: int
     divisible: bool
     repairs: bool
     pulse_id: int
@@ -63,6 +65,7 @@ class Gate(Shared):
             best_cost=math.inf,
             objective_code=objective.kernel.code,
             objective_address=objective.kernel.own.address,
+            point_function=objective.point_function,
             divisible=objective.divisible,
             repairs=objective.repairs,
             next_pulse=1,
@@ -151,7 +154,7 @@ def _cost(gate: Gate, value: float, violation: float) -> float:
 
 
 @helper
-def _record(gate: Gate, row: int, point: Vector) -> float:
+def _record_row(gate: Gate, row: int, point: Vector) -> float:
     batch, space = gate.batch, gate.space
     if gate.repairs:
         for d in range(len(point)):
@@ -162,7 +165,12 @@ def _record(gate: Gate, row: int, point: Vector) -> float:
                 point[d] += repaired - asked
             else:
                 point[d] = math.log(repaired) if space.logarithmic[d] else repaired
-    cost = _cost(gate, batch.values[row], batch.violations[row])
+    return _record(gate, point, batch.values[row], batch.violations[row])
+
+
+@helper
+def _record(gate: Gate, point: Vector, value: float, violation: float) -> float:
+    cost = _cost(gate, value, violation)
     if cost < gate.best_cost or gate.spent == 0:
         gate.best_cost = cost
         copy_row(gate.best_x, point)
@@ -188,17 +196,20 @@ def _pulse_if_due(gate: Gate) -> None:
 
 
 @helper
-def evaluate_one(gate: Gate, point: Vector, cost: Vector) -> int:
-    """`evaluate` for one point and `cost[0]`, compiled into its caller: an asynchronous swarm's way."""
-    cost[0] = math.inf
-    if is_closed(gate):
-        return 0
-    _admit(gate.space, point, gate.batch.points[0])
-    if _call_objective(gate, 1) == 0:
-        return 0
-    cost[0] = _record(gate, 0, point)
+def evaluate_inside(gate: Gate, point: Vector, cost: Vector) -> None:
+    """`evaluate` for an asynchronous swarm's one point and `cost[0]`, compiled into its caller.
+
+    The gate must be open, the space plain, the point inside the box, and the batch's first row a copy of it.
+    """
+    if gate.point_function:
+        has_returned, value = call_on_point(gate.point_function, gate.batch.points[0])
+        if has_returned:
+            cost[0] = _record(gate, point, value, 0.0)
+        else:
+            evaluate(gate, as_row(point), cost)
+    else:
+        cost[0] = _record_row(gate, 0, point) if _call_objective(gate, 1) else math.inf
     _pulse_if_due(gate)
-    return 1
 
 
 @kernel
@@ -208,11 +219,11 @@ def _answer(batch: Batch, gate: Gate, start: int, stop: int) -> None:
     while done < len(points) and not is_closed(gate):
         count = min(len(points) - done, len(batch.values), gate.limit - gate.spent)
         if gate.divisible:
-            count = min(count, max(1, gate.next_pulse - gate.spent))
+            count = min(count, max(1, min(gate.next_pulse - gate.spent, _IN_CACHE // batch.points.shape[1])))
         for row in range(count):
             _admit(gate.space, points[natural(done + row)], batch.points[row])
         for row in range(_call_objective(gate, count)):
-            costs[natural(done)] = _record(gate, row, points[done])
+            costs[natural(done)] = _record_row(gate, row, points[done])
             done += 1
         _pulse_if_due(gate)
     for row in range(done, len(points)):

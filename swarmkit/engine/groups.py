@@ -11,6 +11,8 @@ from swarmkit.jit import IntVector, Shared, kernel
 
 def spread(shares: Sequence[float], size: int) -> IntVector:
     """Each particle's group. A group's seats fall due at even intervals, as in Sainte-Lague's method."""
+    if len(shares) == 1:
+        return np.zeros(size, np.int64)
     due = (np.arange(size)[:, None] + 0.5) / np.asarray(shares)
     return np.argsort(due.round(9), axis=None, kind="stable")[:size] % len(shares)
 

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from swarmkit.engine.gate import evaluate, evaluate_one
+from swarmkit.engine.gate import evaluate, evaluate_inside, is_closed
+from swarmkit.engine.members import Members, run_member
 from swarmkit.engine.swarm import Swarm, set_pbest
-from swarmkit.jit import helper, kernel
+from swarmkit.engine.values import Ruler
+from swarmkit.jit import Shared, helper, kernel
 from swarmkit.jit.native import window
-from swarmkit.jit.rows import assign, clamped
+from swarmkit.jit.rows import assign, clamped, is_inside
 
 
 @helper
@@ -26,11 +28,9 @@ def move(settings: Any, swarm: Swarm, start: int, stop: int) -> None:
 
 @helper
 def _evaluate(swarm: Swarm, start: int, stop: int) -> None:
-    costs = window(swarm.cost, start, stop - start)
-    if len(costs) == 1:
-        answered = evaluate_one(swarm.gate, swarm.x[start], costs)
-    else:
-        answered = evaluate(swarm.gate, swarm.x[start:stop], costs)
+    answered = evaluate(
+        swarm.gate, window(swarm.x, start, stop - start), window(swarm.cost, start, stop - start)
+    )
     for i in range(start, start + answered):
         if swarm.newborn[i]:
             set_pbest(swarm, i, swarm.x[i], swarm.cost[i])
@@ -40,6 +40,29 @@ def _evaluate(swarm: Swarm, start: int, stop: int) -> None:
 @kernel
 def evaluate_positions(settings: Any, swarm: Swarm, start: int, stop: int) -> None:
     _evaluate(swarm, start, stop)
+
+
+class Flight(Shared):
+    vmax: Ruler
+    long_way: Members  # the boundary's steps and the evaluation
+
+
+@helper
+def _moved_and_copied(x: Any, v: Any, vmax: float, unit: Any) -> tuple[Any, Any, Any]:
+    x, v = _moved(x, v, vmax, unit)
+    return x, v, x
+
+
+@kernel
+def move_and_evaluate(self: Flight, swarm: Swarm, i: int, stop: int) -> None:
+    """For one particle in a plain space. Most land inside the box, and so need no boundary and no clipping."""
+    gate, x, v = swarm.gate, swarm.x[i], swarm.v[i]
+    if not swarm.newborn[i]:
+        assign((x, v, gate.batch.points[0]), _moved_and_copied, (x, v, self.vmax.size, self.vmax.unit))
+        if is_inside(x, swarm.low, swarm.high) and not is_closed(gate):
+            evaluate_inside(gate, x, window(swarm.cost, i, 1))
+            return
+    run_member(self.long_way, 0, swarm, i, stop)
 
 
 @kernel

@@ -12,6 +12,7 @@ from swarmkit.jit import Matrix, Shared, Vector, kernel
 from swarmkit.jit.compiler import BoundKernel
 from swarmkit.jit.native import call_python
 from swarmkit.jit.random_stream import Stream
+from swarmkit.jit.shared import aligned_empty
 
 
 class Batch(Shared):
@@ -26,10 +27,10 @@ class Batch(Shared):
 
     def __init__(self, capacity: int, variables: int, seed: np.random.SeedSequence) -> None:
         super().__init__(
-            points=np.zeros((capacity, variables)),
+            points=aligned_empty((capacity, variables)),
             values=np.zeros(capacity),
             violations=np.zeros(capacity),
-            noise=Stream(seed, variables),
+            noise=Stream(seed, variables, "noise"),
         )
 
 
@@ -44,6 +45,7 @@ class Objective:
         repairs: it may move `batch.points`, and the swarm is to take the moved points.
         neighbours: for `Box.neighbours`.
         derivatives: for `Box.derivatives`.
+        point_function: the address of a compiled function of one point, if the kernel only calls that.
     """
 
     kernel: BoundKernel
@@ -51,6 +53,7 @@ class Objective:
     repairs: bool = False
     neighbours: Callable[[Vector], Matrix] | None = None
     derivatives: Derivatives | None = None
+    point_function: int = 0
 
 
 class _Callback(Shared):

@@ -37,14 +37,15 @@ class Space(Shared):
         names: Sequence[str] = (),
     ) -> None:
         low, high = np.array(low, float), np.array(high, float)
-        whole, by_ratio, wraps = (
-            np.broadcast_to(np.asarray(each, bool), low.shape) for each in (integer, logarithmic, periodic)
-        )
-        low, high = np.where(whole, np.ceil(low), low), np.where(whole, np.floor(high), high)
-        free, ends = low < high, np.array([low - 0.5 * whole, high + 0.5 * whole])
-        ends[:, by_ratio] = np.log(ends[:, by_ratio])
+        whole, by_ratio, wraps = kinds = np.empty((3, len(low)), bool)
+        whole[:], by_ratio[:], wraps[:], ends = integer, logarithmic, periodic, np.array([low, high])
+        if is_special := np.count_nonzero(kinds):
+            low, high = np.where(whole, np.ceil(low), low), np.where(whole, np.floor(high), high)
+            ends = np.array([low - 0.5 * whole, high + 0.5 * whole])
+            ends[:, by_ratio] = np.log(ends[:, by_ratio])
+        (free,) = (low < high).nonzero()
         super().__init__(
-            columns=np.flatnonzero(free),
+            columns=free,
             integer=whole[free],
             logarithmic=by_ratio[free],
             periodic=wraps[free],
@@ -52,7 +53,7 @@ class Space(Shared):
             high=ends[1, free],
             user_low=low,
             user_high=high,
-            plain=free.all() and not (whole | by_ratio | wraps).any(),
+            plain=len(free) == len(low) and not is_special,
         )
         self.names = tuple(names)
         """Empty unless the user has given them."""

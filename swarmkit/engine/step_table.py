@@ -12,6 +12,7 @@ from swarmkit.engine.component import (
     Declaration,
     WithNeighborhood,
     all_within,
+    is_built_in,
     members_of,
     spelling,
 )
@@ -55,7 +56,7 @@ class Layout:
 
     def whole_swarm(self, phase: Phase, stage: Stage) -> list[Step]:
         parts = [phase.parts[name] for name, slot in SLOTS.items() if slot.stage == stage]
-        return [step for part in parts for step in self._bind(part).step]
+        return [step for part in parts if not _is_empty(part) for step in self._bind(part).step]
 
     def adapted_values(self) -> dict[str, Callable[[], float]]:
         """By a name such as `constricted.chi`. Where blocks or members share one, the later are numbered."""
@@ -72,9 +73,9 @@ class Layout:
         """The parts, as a recipe names them. Blocks may give one component different parameters."""
         acted: dict[str, bool] = {}
         for part in {part: None for phase in self._composition.phases for part in phase.parts.values()}:
-            if SLOTS[part.slot].stage == "finish":
+            if SLOTS[part.slot].stage == "finish" and not _is_empty(part):
                 name, binding = f"{part.slot} = {_outline(part)}", self._bind(part)
-                acted[name] = acted.get(name) or self._acted(binding) or part.name == "none"
+                acted[name] = acted.get(name) or self._acted(binding)
                 for path, member in (
                     _named_members(binding, part.slot) if members_of(part) and acted[name] else ()
                 ):
@@ -142,6 +143,9 @@ class Layout:
         steps: dict[str, list[Step]] = {}
         for name, slot in SLOTS.items():
             parts = [phase.parts[name] for phase in groups]
+            if all(map(_is_empty, parts)):
+                steps[name] = []
+                continue
             # Each group's neighborhood lists informants for all, and the group's particles adopt theirs.
             place = ("for",) if name == "neighborhood" and len(set(parts)) > 1 else ()
             runs = [
@@ -166,8 +170,21 @@ class Layout:
             return self._by_group([steps_of(phase) for phase in groups])
 
         move, evaluate = by_group(self._move), by_group(self._evaluation)
-        block = [*of_stage("steer"), *move, *of_stage("confine"), *evaluate, *of_stage("select")]
-        return [control, begin, block, of_stage("finish") + end]
+        flight = [*move, *of_stage("confine"), *evaluate]
+        if len(groups) == 1 and move and self._can_fuse(groups[0]):
+            long_way = Members(self._swarm, [[step.kernel for step in flight[1:]]])
+            own = motion.Flight(vmax=settings[0].live.vmax, long_way=long_way)
+            flight = [Step("move", motion.move_and_evaluate.bind(own, Swarm))]
+        return [control, begin, [*of_stage("steer"), *flight, *of_stage("select")], of_stage("finish") + end]
+
+    def _can_fuse(self, phase: Phase) -> bool:
+        """Only a built-in boundary is known to leave a particle inside the box alone."""
+        is_plain = self._swarm.gate.space.plain and not self._bind(phase.settings).is_drawn
+        return (
+            is_plain
+            and phase.settings.update == "asynchronous"
+            and is_built_in(type(phase.parts["boundary"]))
+        )
 
     def _move(self, phase: Phase) -> list[Step]:
         kernels = [motion.move, *[wrap_positions] * bool(len(self._swarm.period))]
@@ -206,6 +223,10 @@ class Layout:
 def _spender(steps: list[Step]) -> str:
     """The part that the ledger charges for steps that run as one."""
     return next((step.part for step in steps if step.part != "move"), "move")
+
+
+def _is_empty(part: Component) -> bool:
+    return part.name == "none" and is_built_in(type(part))
 
 
 def _moves(rule: Component) -> bool:

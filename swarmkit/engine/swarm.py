@@ -19,6 +19,7 @@ from swarmkit.jit import BoolVector, IntVector, Matrix, Shared, Vector, helper, 
 from swarmkit.jit.native import keep_rolled, natural, window
 from swarmkit.jit.random_stream import Stream
 from swarmkit.jit.rows import copy_row
+from swarmkit.jit.shared import aligned
 
 MAX_TABLE_NUMBERS = 50_000_000
 """The limit on any one table of a run, such as particles times variables: 400 MB."""
@@ -103,15 +104,14 @@ class Swarm(Shared):
 
     def __init__(self, size: int, gate: Gate, seed: np.random.SeedSequence, within: float = math.inf) -> None:
         space = gate.space
-        (stream_seed, box_seed), dim = seed.spawn(2), len(space.low)
-        box = Box(gate, box_seed)
+        box, dim = Box(gate, seed), len(space.low)
         super().__init__(
             size=size,
             dim=dim,
             low=space.low.copy(),
             high=space.high.copy(),
             **{name: getattr(box, name) for name in ("width", "inverse_width", "period")},
-            stream=Stream(stream_seed, 4 * dim),
+            stream=Stream(seed, 4 * dim, "swarm"),
             box=box,
             **(particles := _new_particles(box, size)),
             changed=np.zeros(2 ** size.bit_length(), int),
@@ -144,7 +144,7 @@ class Swarm(Shared):
     def __setattr__(self, name: str, value: object) -> None:
         if name in self._refusals and "states" in vars(self):  # which is the last to be set above
             raise self._refusals[name]()
-        super().__setattr__(name, value)
+        object.__setattr__(self, name, value)
 
     def _resize(self, size: int, kept: IntVector) -> None:
         """The engine's. Those `kept` come first, and the others are yet to be placed."""
@@ -234,12 +234,12 @@ class Swarm(Shared):
 
 
 def _new_particles(box: Box, size: int) -> dict[str, NDArray[Any]]:
-    points = {name: np.tile(box.low, (size, 1)) for name in ("x", "pbest")}
+    points = {name: aligned(box.low, (size, box.dim)) for name in ("x", "pbest")}
     costs = {name: np.full(size, np.inf) for name in ("cost", "pbest_cost")}
     zeros = {name: np.zeros(size) for name in ("finished_cost", "standing")}
     generations = {name: np.zeros(size, int) for name in ("placed_in", "open_from")}
     flags = {"newborn": np.ones(size, bool), "finished": np.zeros(size, bool)}
-    return {**points, "v": np.zeros((size, box.dim)), **costs, **zeros, **generations, **flags}
+    return {**points, "v": aligned(np.zeros(1), (size, box.dim)), **costs, **zeros, **generations, **flags}
 
 
 def _new_informants(size: int, room: int) -> dict[str, NDArray[Any]]:

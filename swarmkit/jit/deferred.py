@@ -21,8 +21,8 @@ class Deferred:
     def _numba_type_(self) -> Any:
         return generators("calls").type_of_value(self._made)
 
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return self._made(*arguments, **keywords)
+    def __call__(self, *arguments: Any) -> Any:
+        return self._made(*arguments)
 
     def __getattr__(self, name: str) -> Any:
         if name not in ("py_func", "__name__"):  # by which the kernel cache knows a function

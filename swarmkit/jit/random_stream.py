@@ -4,12 +4,13 @@ Numbers are made in bulk, because that loop vectorises, and handed out as views.
 """
 
 import math
+from hashlib import shake_128
 
 import numpy as np
 
 from swarmkit.jit.compiler import compiled, helper, kernel
 from swarmkit.jit.native import call_kernel, natural, window
-from swarmkit.jit.shared import IntVector, Shared, Vector, aligned
+from swarmkit.jit.shared import IntVector, Shared, Vector, aligned, aligned_empty
 
 GENERATORS = 32
 _TURNS = 4  # that a generator takes while its state is in registers
@@ -26,10 +27,11 @@ class Stream(Shared):
     end: int
     code: int
 
-    def __init__(self, seed: np.random.SeedSequence, largest_draw: int = 0) -> None:
+    def __init__(self, seed: np.random.SeedSequence, largest_draw: int = 0, purpose: str = "") -> None:
+        """Streams of one seed and different purposes are independent."""
         half = _BATCH * math.ceil(max(512, largest_draw) / _BATCH)
-        state = seed.generate_state(4 * GENERATORS, np.uint64).view(np.int64)
-        super().__init__(state=aligned(state), pool=aligned(np.zeros(2 * half)))
+        state = shake_128(seed.pool.tobytes() + purpose.encode()).digest(4 * GENERATORS * 8)
+        super().__init__(state=aligned(np.frombuffer(state, np.int64)), pool=aligned_empty((2 * half,)))
         self.code = _refill.bind(self, Stream).code
 
 

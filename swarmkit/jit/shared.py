@@ -10,6 +10,7 @@ from __future__ import annotations
 import ctypes
 import math
 from collections.abc import Callable, Mapping
+from struct import Struct
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -32,6 +33,7 @@ BoolVector = Annotated[NDArray[np.bool_], ArrayKind(np.bool_, 1)]
 BoolMatrix = Annotated[NDArray[np.bool_], ArrayKind(np.bool_, 2)]
 
 _LINE_BYTES = 64
+_WORDS = [Struct("q" * (1 + ndim)) for ndim in range(4)]
 
 
 def address_of(array: NDArray[Any]) -> int:
@@ -39,11 +41,15 @@ def address_of(array: NDArray[Any]) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0
 
 
-def aligned(array: NDArray[Any]) -> NDArray[Any]:
-    """A copy that starts on a cache line, so that a vector load or store does not straddle two."""
-    room = np.empty(array.nbytes + _LINE_BYTES, np.uint8)
-    first = -address_of(room) % _LINE_BYTES
-    copy = room[first : first + array.nbytes].view(array.dtype).reshape(array.shape)
+def aligned_empty(shape: tuple[int, ...], dtype: Any = float) -> NDArray[Any]:
+    """Of 64-bit numbers that start on a cache line, so that a vector load or store does not straddle two."""
+    room = np.empty(8 * math.prod(shape) + _LINE_BYTES, np.uint8)
+    return np.ndarray(shape, dtype, room, -address_of(room) % _LINE_BYTES)
+
+
+def aligned(array: NDArray[Any], shape: tuple[int, ...] = ()) -> NDArray[Any]:
+    """A copy like that, repeated to fill any other shape."""
+    copy = aligned_empty(shape or array.shape, array.dtype)
     copy[...] = array
     return copy
 
@@ -64,6 +70,9 @@ class Shared:
     _word_count: ClassVar[int]
     _refusals: ClassVar[Refusals] = {}
     _pointers: ClassVar[list[_Field]]
+    _integers: Any
+    _reals: Any
+    address: Any
 
     def __init_subclass__(cls) -> None:
         layout = []
@@ -85,9 +94,7 @@ class Shared:
             setattr(self, name, value)
 
     def _occupy(self, memory: memoryview, address: int) -> None:
-        self._integers: Any = memory.cast("q")
-        self._reals: Any = memory.cast("d")
-        self.address = address
+        self.__dict__.update(_integers=memory.cast("q"), _reals=memory.cast("d"), address=address)
 
     def replace(self, **arrays: NDArray[Any]) -> None:
         """Point fields at other arrays, which may differ in shape."""
@@ -188,17 +195,15 @@ class _Nested(_Field):
 
 class _Array(_Field):
     def __set__(self, owner: Shared, value: Any) -> None:
-        if self.name in owner.__dict__:
-            owner.__dict__[self.name][...] = value
+        fields, name, (dtype, ndim) = owner.__dict__, self.name, self.kind
+        if name in fields:
+            fields[name][...] = value
             return
-        array = np.ascontiguousarray(value, self.kind.dtype)
-        if array.ndim != self.kind.ndim:
-            raise ValueError(f"{self.name} must have {self.kind.ndim} dimensions, not {array.ndim}")
-        if not array.flags.writeable:
-            array = array.copy()
-        owner.__dict__[self.name] = array
-        for position, word in enumerate((address_of(array), *array.shape), self.offset):
-            owner._integers[position] = word
+        array = np.ascontiguousarray(value, dtype)
+        if array.ndim != ndim:
+            raise ValueError(f"{name} must have {ndim} dimensions, not {array.ndim}")
+        fields[name] = array = array if array.flags.writeable else array.copy()
+        _WORDS[ndim].pack_into(owner._integers, 8 * self.offset, address_of(array), *array.shape)
 
 
 def _field_for(name: str, annotation: Any, offset: int) -> _Field | None:

@@ -5,7 +5,7 @@ costs' error. The Hessian is then near a multiple of the identity, so its differ
 the units of the variables and however ill-conditioned the function is.
 
 Source: central differences, (8.7) and (8.21) of [nocedal2006]. Differences along conjugate directions are
-after [powell1987], who updates them by BFGS; here they follow the eigenvectors of the last model.
+after [powell1987], who updates them by BFGS; here they are conjugate under the last model.
 """
 
 import math
@@ -26,6 +26,7 @@ MOST_GROWTH = 30
 """Of a direction at one time, since a curvature that is lost in the error is only a bound."""
 
 _RETREATS = 4  # tenfold each, from costs that are not usable
+_NEARLY = 10  # the factor by which turning may change a direction's curvature or its squared length
 
 
 class Model(Shared):
@@ -85,7 +86,7 @@ def fit_model(box: Box, best: Incumbent, model: Model, error: float, margin: flo
     for a in range(n):
         found.gradient[a], found.curvatures[a] = (rises[a] - rises[n + a]) / 2, rises[a] + rises[n + a]
     if pairs:
-        _turn_to_eigenvectors(found, rises)
+        _diagonalize(found, rises)
     return _solve(box, x, found, model, error, margin)
 
 
@@ -128,43 +129,62 @@ def _probe(
 
 
 @helper
-def _turn_to_eigenvectors(found: _Differences, rises: Vector) -> None:
-    """Of the Hessian. Shifted to be positive definite, it has them as its singular vectors."""
-    n, unit, row = len(found.frame), 1e-300, 2 * len(found.frame)
-    hessian, turn, pairs = new_matrix(n, n), new_matrix(n, n), n * (n - 1) // 2
+def _diagonalize(found: _Differences, rises: Vector) -> None:
+    """Turn to directions that are conjugate under the Hessian."""
+    n, row, pairs = len(found.frame), 2 * len(found.frame), len(found.frame) * (len(found.frame) - 1) // 2
+    hessian, turn = new_matrix(n, n), new_matrix(n, n)
     for a in range(n):
-        hessian[a, a], turn[a, a] = found.curvatures[a], 1.0
+        hessian[a, a] = found.curvatures[a]
         for b in range(a):
             cross = rises[row] - rises[a] - rises[b]
             if len(rises) > 2 * n + pairs:
                 cross = (cross + rises[row + pairs] - rises[n + a] - rises[n + b]) / 2
             hessian[a, b] = hessian[b, a] = cross
             row += 1
+    if dot(found.cut, found.cut) or not _conjugate(hessian, turn, found.curvatures):
+        _find_eigenvectors(hessian, turn, found.curvatures)
+    frame, gradient, cut = new_matrix(n, len(found.frame[0])), new_vector(n), new_vector(n)
+    for a in range(n):
+        gradient[a] = dot(turn[a], found.gradient)
+        for b in range(n):
+            if turn[a, b]:
+                cut[a] += turn[a, b] ** 2 * found.cut[b]
+                combine(frame[a], frame[a], turn[a, b], found.frame[b])
+    copy_into(found.frame, frame)
+    copy_into(found.gradient, gradient)
+    copy_into(found.cut, cut)
+
+
+@helper
+def _conjugate(hessian: Matrix, turn: Matrix, curvatures: Vector) -> bool:
+    """By Gram and Schmidt's method, which is quick. False unless the directions are nearly so already."""
+    for a in range(len(turn)):
+        turn[a, a] = 1.0
+        for b in range(a):
+            combine(turn[a], turn[a], -dot(turn[b], hessian[a]) / curvatures[b], turn[b])
+        curvatures[a] = dot(turn[a], hessian[a])
+        if not (curvatures[a] > hessian[a, a] / _NEARLY > 0 and dot(turn[a], turn[a]) < _NEARLY):
+            return False
+    return True
+
+
+@helper
+def _find_eigenvectors(hessian: Matrix, turn: Matrix, curvatures: Vector) -> None:
+    """Shifted to be positive definite, the Hessian has them as its singular vectors."""
+    n, shifted, unit = len(turn), new_matrix(len(turn), len(turn)), 1e-300
     for a in range(n):
         bound = 0.0  # Gershgorin's
         for b in range(n):
-            bound += abs(hessian[a, b])
+            bound, turn[a, b] = bound + abs(hessian[a, b]), a == b
         unit = max(unit, bound)
-    shifted, frame, gradient, cut = (
-        new_matrix(n, n),
-        new_matrix(n, len(found.frame[0])),
-        new_vector(n),
-        new_vector(n),
-    )
     for a in range(n):
         scale(shifted[a], 1 / unit, hessian[a])
         shifted[a, a] += 2.0
     orthogonalize(shifted, turn, 1e-13)
-    copy_into(frame, found.frame)
-    copy_into(gradient, found.gradient)
-    copy_into(cut, found.cut)
     for a in range(n):
-        found.gradient[a], found.curvatures[a], found.cut[a] = dot(turn[a], gradient), 0.0, 0.0
-        scale(found.frame[a], 0.0, frame[a])
+        curvatures[a] = 0.0
         for b in range(n):
-            found.curvatures[a] += turn[a, b] * dot(hessian[b], turn[a])
-            found.cut[a] += turn[a, b] ** 2 * cut[b]
-            combine(found.frame[a], found.frame[a], turn[a, b], frame[b])
+            curvatures[a] += turn[a, b] * dot(hessian[b], turn[a])
 
 
 @helper
@@ -212,7 +232,7 @@ def _solve(box: Box, x: Vector, found: _Differences, model: Model, error: float,
         for a in range(n):
             for d in range(box.dim):
                 shares[a, d] = frame[a, d] * per_size[d] / longest
-        orthogonalize(shares, frame, 1e-4)
+        orthogonalize(shares, frame, 0.5 / n)
     copy_into(model.frame, frame)
     copy_into(model.move, move)
     copy_into(model.level, level)

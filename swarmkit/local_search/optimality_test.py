@@ -84,7 +84,7 @@ def _condition(frame: Matrix) -> float:
             extent = max(extent, abs(frame[a, d]))
         for a in range(n if extent else 0):
             rows[a, d] = frame[a, d] / extent
-    orthogonalize(rows, new_matrix(n, 0), 1e-2)
+    orthogonalize(rows, new_matrix(n, 0), 0.5 / n)
     for a in range(n):
         squared = dot(rows[a], rows[a])
         longest, shortest = max(longest, squared), min(shortest, squared)

@@ -37,12 +37,12 @@ class Thresholds(NamedTuple):
 
 def notice_noise(box: Box, x: Vector, earlier: ArrayLike, least: Thresholds) -> Repeats:
     """Set `box.noise`, from three more evaluations of a point with `earlier` costs; more if they differ."""
-    points = np.tile(x, (3, 1))
+    points = x[None].repeat(3, axis=0)
     costs = box.evaluate(points)
     costs = np.append(earlier if (points == x).all() else [], costs)
     costs, box.noise_is_known = costs[costs < UNUSABLE], True
     # The order of a sum may depend on the batch.
-    if not len(costs) or np.ptp(costs) <= 50 * rounding_error(costs[0]):
+    if not len(costs) or costs.max() - costs.min() <= 50 * rounding_error(costs[0]):
         return Repeats(x, float(costs[-1]) if len(costs) else math.inf)
     more = box.evaluate(np.tile(x, (REPEATS, 1)))
     series = np.append(costs, more[more < UNUSABLE])
@@ -66,13 +66,13 @@ def has_changed(box: Box, known: Repeats, least: Thresholds, *, is_selected: boo
     costs: list[float] = []
     while len(costs) < (6 if costs and costs[0] >= UNUSABLE else 3):
         costs.append(min(float(box.evaluate(point := known.x[None].copy())[0]), UNUSABLE))
-        gaps = (np.array(costs) - known.cost) * np.sign(costs[0] - known.cost)
+        gap = min(math.copysign(1, costs[0] - known.cost) * (cost - known.cost) for cost in costs)
         is_mixed = costs[-1] != costs[0] and (is_selected or UNUSABLE in costs)
         if known.cost >= UNUSABLE or is_mixed or (point != known.x).any():  # a repair may move the point
             return False
-        if gaps.min() <= least.anywhere + DEVIATIONS * known.noise:
+        if gap <= least.anywhere + DEVIATIONS * known.noise:
             return False
-    return costs[0] == UNUSABLE or (_exceeds(box, known.x, costs[-1], gaps.min(), least))
+    return costs[0] == UNUSABLE or (_exceeds(box, known.x, costs[-1], gap, least))
 
 
 def _exceeds(box: Box, x: Vector, cost: float, difference: float, least: Thresholds) -> bool:

@@ -1,5 +1,6 @@
 """Reads and checks bounds, integrality and starting points."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -41,11 +42,12 @@ def read_space(bounds: Any, integrality: Any = None) -> Space:
         warn_user(f"bounds was read as one (low, high) pair for each variable: {pairs}. {_USE_BOUNDS}")
     low, high = np.array(pairs).T
     integer = read_integrality(integrality, names, len(pairs))
-    logarithmic, periodic = (np.array([isinstance(row, kind) for row in rows]) for kind in (Log, Periodic))
-    for index in np.flatnonzero(integer & (logarithmic | periodic)):
-        raise InputError(f"An integer variable takes a plain (low, high) pair, but got {rows[index]!r}.")
-    for index in np.flatnonzero(integer & (np.ceil(low) > np.floor(high))):
-        raise InputError(f"Variable {index} is an integer, but its bounds {pairs[index]} hold none.")
+    logarithmic, periodic = ([isinstance(row, kind) for row in rows] for kind in (Log, Periodic))
+    for index in integer.nonzero()[0]:
+        if logarithmic[index] or periodic[index]:
+            raise InputError(f"An integer variable takes a plain (low, high) pair, but got {rows[index]!r}.")
+        if math.ceil(low[index]) > math.floor(high[index]):
+            raise InputError(f"Variable {index} is an integer, but its bounds {pairs[index]} hold none.")
     return Space(low, high, integer, logarithmic=logarithmic, periodic=periodic, names=names)
 
 
@@ -96,13 +98,13 @@ def _written_like_ends(bounds: Any, rows: list[Any], pairs: list[tuple[float, fl
 
 def _read_pair(index: int | str, pair: Any) -> tuple[float, float]:
     try:
-        low, high = (float(end) for end in (() if isinstance(pair, str) else pair))
+        low, high = map(float, () if isinstance(pair, str) else pair)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"The bounds of variable {index} must be a pair of finite numbers (low, high), but got {pair!r}. "
             "bounds is a list of such pairs, one a variable."
         ) from None
-    if not np.isfinite(high - low):
+    if not math.isfinite(high - low):
         raise InputError(f"The bounds of variable {index} must be finite, but got ({low}, {high}).")
     if low > high:
         raise InputError(f"The bounds of variable {index} have low {low} above high {high}.")
@@ -112,8 +114,9 @@ def _read_pair(index: int | str, pair: Any) -> tuple[float, float]:
 
 
 def read_integrality(integrality: Any, names: Sequence[str], variables: int) -> BoolVector:
-    integrality = _by_place(integrality, names, "integrality")
-    flags = np.asarray(False if integrality is None else integrality)
+    if integrality is None:
+        return np.zeros(variables, bool)
+    flags = np.asarray(integrality := _by_place(integrality, names, "integrality"))
     if (
         flags.shape not in ((), (1,), (variables,))
         or flags.dtype.kind not in "biuf"
@@ -129,6 +132,8 @@ def read_integrality(integrality: Any, names: Sequence[str], variables: int) -> 
 def read_starts(x0: Any, space: Space, size: int) -> Matrix:
     """Check one point or several, and return them (n, dim) as the swarm sees them."""
     variables = len(space.user_low)
+    if x0 is None:
+        return np.empty((0, len(space.low)))
     if isinstance(x0, list | tuple):
         x0 = [_by_place(each, space.names, "x0") if isinstance(each, Mapping) else each for each in x0]
     elif isinstance(x0, Mapping):
@@ -136,7 +141,7 @@ def read_starts(x0: Any, space: Space, size: int) -> Matrix:
     if (numbers := real_array(x0)) is not None:
         x0 = numbers
     try:
-        points = np.array(np.empty((0, variables)) if x0 is None else x0, float, ndmin=2)
+        points = np.array(x0, float, ndmin=2)
     except (TypeError, ValueError):
         raise InputError(f"x0 must be a point or a list of points, but got {x0!r}.") from None
     if points.ndim != 2 or points.shape[1] != variables:

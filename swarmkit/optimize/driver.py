@@ -6,13 +6,15 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from swarmkit.dsl import load_recipe
+from swarmkit.dsl import Recipe, load_recipe
 from swarmkit.dsl.idle_parts import recipe_warnings, warn_of
 from swarmkit.engine.assembly import UNLIMITED, Engine
+from swarmkit.engine.composition import Composition
 from swarmkit.engine.errors import InputError
 from swarmkit.engine.ledger import PARTS
 from swarmkit.local_search.polish import usual_cost
@@ -25,6 +27,7 @@ from swarmkit.optimize.checkpoint.replay import Departure, Replay
 from swarmkit.optimize.checkpoint.same_args import compare_args, mark_outputs
 from swarmkit.optimize.domain import read_space, read_starts
 from swarmkit.optimize.evaluator import Evaluator
+from swarmkit.optimize.listing import load_for_listing
 from swarmkit.optimize.message import TOO_MANY_VARIABLES, message
 from swarmkit.optimize.objective.workers import BatchFunction
 from swarmkit.optimize.options import Options, default_recipe
@@ -37,6 +40,12 @@ _NO_EARLY_STOP = (
     "The recipe {} confirms its optima only after the search, so miss and max_optima cannot end that early."
 )
 _HOW_TO_STOP = " Add archive = distinct and restart = scatter, or use the default recipe."
+
+
+@lru_cache(maxsize=64)
+def _resolved(recipe: Recipe, dim: int, *identity: object) -> tuple[Composition, list[str]]:
+    """With its warnings. These would be a third of a short run's time."""
+    return recipe.resolve(dim), recipe_warnings(recipe, [dim])
 
 
 class Driver:
@@ -54,12 +63,15 @@ class Driver:
         self._fun, self._told, self._options, self._observers = fun, told, options, observers
         self._space = read_space(bounds, options.integrality)
         self._bounds = np.column_stack([self._space.user_low, self._space.user_high])
-        self._composition = options.recipe.resolve(len(self._bounds))
+        classes = (part.component for part in options.recipe.parts())  # a notebook may declare one anew
+        self._composition, mistakes = _resolved(
+            options.recipe, len(self._bounds), id(options.recipe), *classes
+        )
         if options.batch and len(sizes := set(self._composition.sizes)) == 1 and max(sizes) < options.batch:
             self._composition = options.recipe.override(f"size = {options.batch}").resolve(len(self._bounds))
         # A study has warned once for all its runs. Past MAX_DIM no local search keeps to its role.
         if not observers and len(self._space.low) <= MAX_DIM:
-            warn_of(recipe_warnings(options.recipe, [len(self._bounds)]))
+            warn_of(mistakes)
         self._starts = read_starts(options.x0, self._space, self._composition.sizes[0])
         stored = None if options.checkpoint is None else read_header(options.checkpoint)
         self.resumed, self._stored = stored is not None, None if stored is None else stored[0]
@@ -103,6 +115,8 @@ class Driver:
         optima = run.for_user(rows.x, rows.cost)
         default = load_recipe(default_recipe(self._options.residuals, moves=run.engine.swarm.is_tracking))
         seconds_a_point = (time.monotonic() - self._started) / max(gate.spent, 1)
+        logarithmic = np.zeros(len(x), bool)
+        logarithmic[self._space.columns] = self._space.logarithmic
         return Result(
             optima=optima,
             isolated=np.logical_not(rows.flat.any(axis=1)),
@@ -132,7 +146,7 @@ class Driver:
             recipe=self._options.recipe,
             bounds=self._bounds.copy(),
             names=self._space.labels,
-            logarithmic=np.isin(np.arange(len(x)), self._space.columns[self._space.logarithmic]),
+            logarithmic=logarithmic,
             maximize=self._options.maximize,
             goal=self._options.residuals or ("maximize" if self._options.maximize else "minimize"),
             history=self._recorder.history(population, optima) if self._recorder else None,
@@ -185,7 +199,7 @@ class Driver:
             ):
                 remedy = "" if engine.swarm.is_tracking else _HOW_TO_STOP  # an archive would go stale
                 warn_of([_NO_EARLY_STOP.format(options.recipe.name) + remedy])
-        _ = run.listing()  # compiles now what would otherwise delay the answer to Ctrl-C
+        load_for_listing()
         self._recorder, self._started = Recorder(run) if options.history else None, time.monotonic()
         if options.time_limit is not None:
             # A polish at a moment set by the clock could not be replayed.

@@ -136,7 +136,9 @@ def _about_the_parts(run: Run, idle: list[str]) -> list[str]:
 
 
 def _readers_of_residuals(run: Run) -> list[str]:
-    tops = (top for phase in run.engine.composition.phases for top in phase.parts.values())
+    tops = (
+        top for phase in run.engine.composition.phases for top in phase.parts.values() if top.name != "none"
+    )
     roles = {f"{part.slot} = {part.name}": role_of(part) for top in tops for part in all_within(top)}
     return [name for name, role in roles.items() if role and "residuals" in role.reads]
 

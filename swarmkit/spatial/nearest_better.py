@@ -22,22 +22,22 @@ def nearest_better(
     The best point gets itself and inf.
     """
     (count, dim), ranked = ranked.shape, np.ascontiguousarray(ranked)
-    if dim >= _MANY_DIMENSIONS and is_long_work(count, dim, period) and not len(period):
+    order, better, lengths = np.arange(count), np.zeros(count, np.int64), np.zeros(count)
+    if not is_long_work(count, dim, period):
+        link_in_order(ranked, order, weights, period, better, lengths)
+    elif dim >= _MANY_DIMENSIONS and not len(period):
         return _link_by_products(ranked * weights, between_blocks)
-    better, lengths = np.zeros(count, np.int64), np.zeros(count)
-    index = new_index(count, weights, period, ranked.min(axis=0, initial=np.inf))
-    rows = max(_BLOCK_WORK // ranked.size, 1) if is_long_work(count, dim, period) else max(count, 1)
-    order, keys = np.arange(count), np.zeros(count)
-    for first in range(0, count, rows):
-        _link_rows(index, ranked, order[: first + rows], first, keys, better, lengths)
-        if first + rows < count:
+    else:
+        index, ranks = new_index(count, weights, period, ranked[0]), np.zeros(count)
+        for first in range(0, count, rows := max(_BLOCK_WORK // ranked.size, 1)):
+            _link_rows(index, ranked, order[: first + rows], first, ranks, better, lengths)
             between_blocks()
     return better, lengths
 
 
 @helper
 def is_long_work(count: int, dim: int, period: Vector) -> bool:
-    """Whether to call `nearest_better`, and not `link_in_order`."""
+    """Whether compiled code should go back to `nearest_better`, which lets Ctrl-C through."""
     return count * count * dim > _BLOCK_WORK and not has_tree(count, dim, period)
 
 

@@ -13,8 +13,8 @@ from swarmkit.components.polish.present_values import CHECK_COST, check_for_chan
 from swarmkit.engine.archive import nearest_entry
 from swarmkit.engine.component import Component, component, parameter
 from swarmkit.engine.swarm import GateClosed, Swarm
-from swarmkit.jit import Matrix, Vector, compiled
-from swarmkit.jit.scratch import new_vector
+from swarmkit.jit import IntVector, Matrix, Vector, compiled
+from swarmkit.jit.scratch import new_indices, new_vector
 from swarmkit.local_search.hill_valley import runs_downhill
 from swarmkit.local_search.noise import averaging
 from swarmkit.local_search.offer import offer
@@ -26,6 +26,7 @@ from swarmkit.spatial.nearest_better import nearest_better
 
 _MOST_CANDIDATES = 20_000  # in many dimensions, linking each to a better one takes time with their square
 _SAME_NICHE = 1e-3  # personal bests this close are expected to need one polish between them
+_MIX = 6364136223846793005  # Knuth's multiplier
 _HARD_CASE = 6  # a kink, a constraint's edge, noise or a curved valley costs this many usual polishes
 
 
@@ -62,9 +63,12 @@ class LocalSearchPolish(Component):
 def evaluations_to_reserve(swarm: Swarm, budget: int, share: float) -> int:
     """What `final_polish` may need for the swarm as it stands, within the recipe's share."""
     each = usual_cost(swarm.dim)
-    niches = len(_best_in_each_cell(swarm, swarm.pbest, swarm.pbest_cost, _SAME_NICHE)[1])
     least = 0 if swarm.archive.takes_offers else min(budget // 3, 5 * each)  # an archive confirms as it goes
-    return min((niches + 3) * each * _HARD_CASE, max(int(share * budget), least))
+    most = max(int(share * budget), least)
+    niches = 3
+    if niches * each * _HARD_CASE < most:
+        niches += len(_best_in_each_cell(swarm, swarm.pbest, swarm.pbest_cost, _SAME_NICHE))
+    return min(niches * each * _HARD_CASE, most)
 
 
 def final_polish(swarm: Swarm, zooms: bool) -> int:
@@ -129,17 +133,36 @@ def is_archived(swarm: Swarm, x: Vector, radius: float) -> bool:
 
 
 def _candidates(swarm: Swarm) -> tuple[Matrix, Vector]:
-    x, cost = np.vstack([swarm.gate.best_x, swarm.pbest]), np.append(swarm.gate.best_cost, swarm.pbest_cost)
-    if swarm.archive.is_complete:
-        return _best_in_each_cell(swarm, x[:1], cost[:1], RESOLUTION)
-    x, cost = _best_in_each_cell(swarm, x, cost, RESOLUTION)
-    return x[:_MOST_CANDIDATES], cost[:_MOST_CANDIDATES]
+    x, cost = (
+        np.concatenate([swarm.gate.best_x[None], swarm.pbest]),
+        np.concatenate([[swarm.gate.best_cost], swarm.pbest_cost]),
+    )
+    rows = _best_in_each_cell(swarm, x, cost[: 1 if swarm.archive.is_complete else None], RESOLUTION)
+    return x[rows[:_MOST_CANDIDATES]], cost[rows[:_MOST_CANDIDATES]]
 
 
-def _best_in_each_cell(swarm: Swarm, x: Matrix, cost: Vector, side: float) -> tuple[Matrix, Vector]:
+def _best_in_each_cell(swarm: Swarm, x: Matrix, cost: Vector, side: float) -> IntVector:
     """Thin usable points on a grid of that side, and sort them best first."""
     order = best_first(cost)
-    cells = np.rint((x[order] - swarm.low) * swarm.inverse_width / side).astype(np.int64)
-    keys = cells.view(np.dtype((np.void, 8 * swarm.dim))).ravel()
-    kept = order[np.sort(np.unique(keys, return_index=True)[1])]
-    return x[kept], cost[kept]
+    return order[: _thin(swarm, x, order, side)]
+
+
+@compiled
+def _thin(swarm: Swarm, x: Matrix, order: IntVector, side: float) -> int:
+    """Move the first row of each cell to the front of `order`, and count them. Cells are known by a hash."""
+    hashes, count = new_indices(2 * len(order) + 1), 0
+    for rank in range(len(order)):
+        key = 0
+        for d in range(swarm.dim):
+            key = (
+                key
+                ^ (key >> 29)
+                ^ int((x[order[rank], d] - swarm.low[d]) * swarm.inverse_width[d] / side + 0.5)
+            ) * _MIX + 1
+        key = (key >> 1 & 2**62 - 1) + 1
+        place = key % len(hashes)
+        while hashes[place] and hashes[place] != key:
+            place = (place + 1) % len(hashes)
+        if not hashes[place]:
+            hashes[place], order[count], count = key, order[rank], count + 1
+    return count

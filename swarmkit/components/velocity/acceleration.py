@@ -4,6 +4,7 @@ from typing import Any
 
 from swarmkit.engine.swarm import Swarm, best_informant
 from swarmkit.jit import Vector, helper
+from swarmkit.jit.native import window
 from swarmkit.jit.random_stream import uniforms
 from swarmkit.jit.rows import assign
 
@@ -19,7 +20,8 @@ def _velocity(
 def accelerate(swarm: Swarm, particle: int, guide: Vector, w: float, c1: float, c2: float) -> None:
     """v = w v + c1 r1 (p - x) + c2 r2 (guide - x), with r1 and r2 drawn for each axis."""
     x, v, pbest = swarm.x[particle], swarm.v[particle], swarm.pbest[particle]
-    r1, r2 = uniforms(swarm.stream, len(x)), uniforms(swarm.stream, len(x))
+    draws = uniforms(swarm.stream, 2 * len(x))
+    r1, r2 = window(draws, 0, len(x)), window(draws, len(x), len(x))
     assign((v,), _velocity, (v, x, pbest, guide, r1, r2, w, c1, c2))
 
 

@@ -35,14 +35,10 @@ def array_at(context: Any, builder: Any, kind: Any, data: Any, shape: list[Any])
     return array
 
 
-def part_of(builder: Any, array: Any, indices: list[Any], *, wraps: bool = False) -> tuple[Any, list[Any]]:
-    """The address and the shape of `array[*indices]`. With `wraps`, a negative index counts from the end."""
+def part_of(builder: Any, array: Any, indices: list[Any]) -> tuple[Any, list[Any]]:
+    """The address and the shape of `array[*indices]`."""
     shape, offset = shape_of(builder, array), None
     for length, index in zip(shape, indices, strict=False):
-        if wraps:
-            index = builder.select(
-                builder.icmp_signed("<", index, WORD(0)), builder.add(index, length), index
-            )
         offset = index if offset is None else builder.add(builder.mul(offset, length), index)
     rest = shape[len(indices) :]
     return builder.gep(data_of(builder, array), [reduce(builder.mul, rest, offset)], inbounds=True), rest

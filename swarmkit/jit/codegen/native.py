@@ -13,6 +13,10 @@ from numba.extending import intrinsic
 
 from swarmkit.jit.codegen.arrays import WORD, array_at, data_of, part_of, shape_of
 
+_VECTOR, _MATRIX = types.float64[::1], types.float64[:, ::1]
+ONE_POINT, MANY_POINTS = types.float64(_VECTOR), types.boolean(_MATRIX, _VECTOR)
+"""The signatures by which a user's function is called."""
+
 
 def in_python(function: Callable[..., Any]) -> Callable[[Any], Any]:
     """Give an intrinsic a meaning in plain Python, so that the helpers which use it still have one."""
@@ -161,3 +165,37 @@ def store(typing: Any, address: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(types.int64, value), generate
+
+
+def _call_users(context: Any, builder: Any, signature: Any, code: Any, arguments: Any) -> tuple[Any, Any]:
+    """Whether it returned, and what. An exception is dropped, for Python to meet again with a traceback."""
+    kinds = signature.return_type, signature.args
+    function = builder.inttoptr(code, context.call_conv.get_function_type(*kinds).as_pointer())
+    status, result = context.call_conv.call_function(builder, function, *kinds, arguments)
+    with cgutils.if_unlikely(builder, status.is_python_exc):
+        context.get_python_api(builder).err_clear()
+    return status.is_ok, result
+
+
+@intrinsic
+def call_on_point(typing: Any, code: Any, point: Any) -> Any:
+    """Call a user's function by its address: whether it returned, and its value."""
+    returned = types.Tuple([types.boolean, types.float64])
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.make_tuple(
+            builder, returned, _call_users(context, builder, ONE_POINT, arguments[0], arguments[1:])
+        )
+
+    return returned(types.int64, _VECTOR), generate
+
+
+@intrinsic
+def call_on_points(typing: Any, code: Any, points: Any, values: Any) -> Any:
+    """Whether the adapter has filled the values."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        returned, fits = _call_users(context, builder, MANY_POINTS, arguments[0], arguments[1:])
+        return builder.select(returned, fits, cgutils.false_bit)
+
+    return types.boolean(types.int64, _MATRIX, _VECTOR), generate

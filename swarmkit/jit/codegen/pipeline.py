@@ -1,17 +1,19 @@
 """numba's pipeline, cut down for swarmkit's own functions, which it compiles several times as fast.
 
-They count no references, and so must not allocate. A helper is optimised only within its callers.
+They count no references, and so must not allocate. Only a constant index counts from the end. A helper is optimised only within its callers.
 """
 
 from collections.abc import Callable
 from typing import Any
 
 import llvmlite.binding as llvm
+import numpy as np
 from numba import types
-from numba.core import config, typed_passes, untyped_passes
+from numba.core import cgutils, config, ir, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags, compile_extra
 from numba.core.compiler_machinery import register_pass
+from numba.core.ir_utils import get_definition, guard
 from numba.core.lowering import Lower
 from numba.core.registry import cpu_target
 
@@ -68,19 +70,26 @@ class _Lower(Lower):
         return self.context.pack_value(self.builder, kind, stored, part[0])
 
     def _part(self, array: Any, index: Any) -> tuple[Any, list[Any]] | None:
-        """None unless whole numbers index a contiguous array."""
-        kind, given = self.typeof(array.name), self.typeof(index.name)
+        """None unless whole numbers index a contiguous array, and none is written with a minus sign."""
+        kind, given, builder = self.typeof(array.name), self.typeof(index.name), self.builder
         kinds = list(given) if isinstance(given, types.BaseTuple) else [given]
         is_plain = isinstance(kind, types.Array) and kind.layout == "C" and not self.context.enable_nrt
-        if not is_plain or config.BOUNDSCHECK or {*map(types.unliteral, kinds)} != {types.int64}:
+        if not is_plain or {*map(types.unliteral, kinds)} != {types.int64} or self._is_negative(index):
             return None
         value = self.loadvar(index.name)
-        values = (
-            [value]
-            if given is kinds[0]
-            else [self.builder.extract_value(value, k) for k in range(len(kinds))]
-        )
-        return part_of(self.builder, self.loadvar(array.name), values, wraps=True)
+        values = [value] if given is kinds[0] else cgutils.unpack_tuple(builder, value)
+        for each in values if config.BOUNDSCHECK else ():
+            with cgutils.if_unlikely(builder, cgutils.is_neg_int(builder, each)):
+                self.context.call_conv.return_user_exc(
+                    builder, IndexError, (f"A negative index in {self.loc}",)
+                )
+        return None if config.BOUNDSCHECK else part_of(builder, self.loadvar(array.name), values)
+
+    def _is_negative(self, index: Any) -> bool:
+        made = guard(get_definition, self.func_ir, index)
+        if isinstance(made, ir.Const):
+            return bool(np.min(made.value) < 0)
+        return getattr(made, "op", "") == "build_tuple" and any(map(self._is_negative, made.items))
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)

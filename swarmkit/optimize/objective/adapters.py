@@ -16,11 +16,11 @@ from swarmkit.optimize.objective.workers import BatchFunction, Finished
 
 def direct_objective(call: Call, vectorized: bool, batch: Batch) -> Objective:
     """The short way, for a function that runs in this process with no constraints or checkpoint."""
-    from swarmkit.optimize.objective.jitted import jitted_kernel
+    from swarmkit.optimize.objective.jitted import jitted_objective
 
     fill = _fill_at_once(call, batch) if vectorized else _fill_one_by_one(call, batch)
-    compiled = jitted_kernel(call, vectorized, fill, batch)
-    return Objective(compiled or python_kernel(fill), divisible=compiled is not None or not vectorized)
+    compiled = jitted_objective(call, vectorized, fill, batch)
+    return compiled or Objective(python_kernel(fill), divisible=not vectorized)
 
 
 def _fill_one_by_one(call: Call, batch: Batch) -> Callable[[], None]:

@@ -4,17 +4,16 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from numba import NumbaError
 from numba.extending import is_jitted
 
-from swarmkit.engine.objective import Batch
+from swarmkit.engine.objective import Batch, Objective
 from swarmkit.engine.worker import Call
 from swarmkit.jit import Matrix, Shared, kernel
-from swarmkit.jit.codegen.user_functions import call_on_point, call_on_points, link
-from swarmkit.jit.compiler import BoundKernel
-from swarmkit.jit.native import call_python, window
+from swarmkit.jit.codegen.user_functions import link
+from swarmkit.jit.native import call_on_point, call_on_points, call_python, window
 from swarmkit.jit.rows import copy_row
+from swarmkit.jit.shared import aligned_empty
 
 
 class _Function(Shared):
@@ -25,9 +24,9 @@ class _Function(Shared):
     fallback_id: int
 
 
-def jitted_kernel(
+def jitted_objective(
     call: Call, vectorized: bool, fallback: Callable[[], None], batch: Batch
-) -> BoundKernel | None:
+) -> Objective | None:
     """None for a plain function, or if numba cannot type the call.
 
     `fallback` repeats a failed batch in Python, for its traceback.
@@ -42,9 +41,11 @@ def jitted_kernel(
         owner, code, is_adapted = linking(call.fun, vectorized, *call.args)
     except (NumbaError, TypeError, ValueError, RuntimeError):
         return None
-    function = _Function(owner=owner, code=code, is_adapted=is_adapted, points=np.empty_like(batch.points))
+    function = _Function(
+        owner=owner, code=code, is_adapted=is_adapted, points=aligned_empty(batch.points.shape)
+    )
     function.fallback, function.fallback_id = fallback, id(fallback)
-    return _evaluate.bind(function, Batch)
+    return Objective(_evaluate.bind(function, Batch), point_function=0 if is_adapted else code)
 
 
 @lru_cache(maxsize=16, typed=True)
