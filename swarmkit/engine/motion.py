@@ -8,7 +8,7 @@ from swarmkit.engine.swarm import Swarm, set_pbest
 from swarmkit.engine.values import Ruler
 from swarmkit.jit import Shared, helper, kernel
 from swarmkit.jit.native import window
-from swarmkit.jit.rows import assign, clamped, is_inside
+from swarmkit.jit.rows import assign, assign_inside, clamped
 
 
 @helper
@@ -58,8 +58,8 @@ def move_and_evaluate(self: Flight, swarm: Swarm, i: int, stop: int) -> None:
     """For one particle in a plain space. Most land inside the box, and so need no boundary and no clipping."""
     gate, x, v = swarm.gate, swarm.x[i], swarm.v[i]
     if not swarm.newborn[i]:
-        assign((x, v, gate.batch.points[0]), _moved_and_copied, (x, v, self.vmax.size, self.vmax.unit))
-        if is_inside(x, swarm.low, swarm.high) and not is_closed(gate):
+        targets, operands = (x, v, gate.batch.points[0]), (x, v, self.vmax.size, self.vmax.unit)
+        if assign_inside(targets, _moved_and_copied, operands, swarm.low, swarm.high) and not is_closed(gate):
             evaluate_inside(gate, x, window(swarm.cost, i, 1))
             return
     run_member(self.long_way, 0, swarm, i, stop)

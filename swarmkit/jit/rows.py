@@ -38,6 +38,31 @@ def assign(targets: tuple[Vector, ...], formula: Callable[..., Any], operands: t
 
 
 @helper
+def assign_inside(
+    targets: tuple[Vector, ...],
+    formula: Callable[..., Any],
+    operands: tuple[Any, ...],
+    low: Vector,
+    high: Vector,
+) -> bool:
+    """`assign`, and whether the first target then `is_inside`, which is known before it is stored."""
+    last, d = len(low) - WIDTH, 0
+    if last < 0:
+        assign(targets, formula, operands)
+        return is_inside(targets[0], low, high)
+    tail = formula(*simd_at(operands, last))
+    lanes = _lanes_inside(tail[0], *simd_at((low, high), last))
+    while d < last:
+        values = formula(*simd_at(operands, d))
+        store_at(targets, d, values)
+        lanes &= _lanes_inside(values[0], *simd_at((low, high), d))
+        d += WIDTH
+        keep_rolled()
+    store_at(targets, last, tail)
+    return lanes == _EVERY_LANE
+
+
+@helper
 def _itself(value: Any) -> Any:
     return value
 
@@ -67,15 +92,14 @@ def is_inside(point: Vector, low: Vector, high: Vector) -> bool:
             inside &= (low[d] <= point[d]) & (point[d] <= high[d])
             keep_rolled()
         return inside
-    strays, d = _beyond(*simd_at((point, low, high), last)), 0
+    lanes, d = _lanes_inside(*simd_at((point, low, high), last)), 0
     while d < last:
-        strays += _beyond(*simd_at((point, low, high), d))
+        lanes &= _lanes_inside(*simd_at((point, low, high), d))
         d += WIDTH
         keep_rolled()
-    return at_most(strays, 0.0) == _EVERY_LANE
+    return lanes == _EVERY_LANE
 
 
 @helper
-def _beyond(x: Simd, low: Simd, high: Simd) -> Simd:
-    """How far outside each coordinate is; NaN stays NaN."""
-    return greater(0.0, greater(low - x, x - high))
+def _lanes_inside(x: Simd, low: Simd, high: Simd) -> int:
+    return at_most(low, x) & at_most(x, high)

@@ -102,6 +102,10 @@ class Shared:
             self.__dict__.pop(name, None)
             setattr(self, name, array)
 
+    def words(self, name: str) -> Any:
+        """From an integer field on. Python reads and writes it sooner this way, as item 0."""
+        return self._integers[getattr(type(self), name).offset :]
+
     def address_of(self, name: str) -> int:
         """Where the field's word lies in memory."""
         return self.address + 8 * getattr(type(self), name).offset

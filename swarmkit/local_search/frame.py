@@ -180,7 +180,7 @@ def _find_eigenvectors(hessian: Matrix, turn: Matrix, curvatures: Vector) -> Non
     for a in range(n):
         scale(shifted[a], 1 / unit, hessian[a])
         shifted[a, a] += 2.0
-    orthogonalize(shifted, turn, 1e-13)
+    orthogonalize(shifted, turn, 1e-11)
     for a in range(n):
         curvatures[a] = 0.0
         for b in range(n):

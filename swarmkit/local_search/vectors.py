@@ -1,14 +1,18 @@
 """The arithmetic that the searches share. Loops stand in for NumPy's calls, which compile slowly."""
 
 import math
+from typing import Any
 
 from swarmkit.jit import BoolVector, Matrix, Vector, compiled, helper
+from swarmkit.jit.rows import assign
+from swarmkit.jit.scratch import new_vector
 
 _SWEEPS = 30  # Jacobi's method converges quadratically, and seldom needs ten
 
 
 @helper
 def dot(a: Vector, b: Vector) -> float:
+    """`b` may be the longer."""
     total = 0.0
     for d in range(len(a)):
         total += a[d] * b[d]
@@ -61,25 +65,40 @@ def orthogonalize(rows: Matrix, companion: Matrix, tolerance: float) -> None:
 
     This is the one-sided Jacobi method [hestenes1958]: the rows' lengths become the singular values.
     """
+    n = len(rows)
+    squares, cosines, sines = new_vector(n), new_vector(n), new_vector(n)
     for _ in range(_SWEEPS):
         is_done = True
-        for a in range(len(rows)):
-            for b in range(a):
-                first, second = rows[a], rows[b]
-                cross, aa, bb = 0.0, 0.0, 0.0
-                for d in range(len(first)):
-                    cross, aa, bb = cross + first[d] * second[d], aa + first[d] ** 2, bb + second[d] ** 2
-                if cross**2 > tolerance**2 * aa * bb:
-                    half = (bb - aa) / 2
+        for a in range(n):
+            squares[a] = dot(rows[a], rows[a])
+        # Pairs with one sum share no row, so the processor can work on all their angles at once.
+        for both in range(1, 2 * n - 2):
+            first, stop = max(both - n + 1, 0), (both + 1) // 2
+            for a in range(first, stop):
+                cross, half, sines[a] = (
+                    dot(rows[a], rows[both - a]),
+                    (squares[both - a] - squares[a]) / 2,
+                    0.0,
+                )
+                if cross**2 > tolerance**2 * squares[a] * squares[both - a]:
                     tangent = cross / (half + math.copysign(math.sqrt(half**2 + cross**2), half))
-                    cosine, is_done = 1 / math.sqrt(1 + tangent**2), False
-                    _rotate(first, second, cosine, cosine * tangent)
-                    _rotate(companion[a], companion[b], cosine, cosine * tangent)
+                    cosines[a], is_done = 1 / math.sqrt(1 + tangent**2), False
+                    sines[a] = cosines[a] * tangent
+                    squares[a], squares[both - a] = (
+                        squares[a] - tangent * cross,
+                        squares[both - a] + tangent * cross,
+                    )
+            for a in range(first, stop):
+                if sines[a]:
+                    assign(
+                        (rows[a], rows[both - a]), _rotated, (rows[a], rows[both - a], cosines[a], sines[a])
+                    )
+                    pair = companion[a], companion[both - a]
+                    assign(pair, _rotated, (pair[0], pair[1], cosines[a], sines[a]))
         if is_done:
             return
 
 
 @helper
-def _rotate(a: Vector, b: Vector, cosine: float, sine: float) -> None:
-    for d in range(len(a)):
-        a[d], b[d] = cosine * a[d] - sine * b[d], sine * a[d] + cosine * b[d]
+def _rotated(a: Any, b: Any, cosine: float, sine: float) -> tuple[Any, Any]:
+    return cosine * a - sine * b, sine * a + cosine * b

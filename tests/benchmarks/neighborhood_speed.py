@@ -17,6 +17,7 @@ import swarmkit
 
 WALL, CHI, PHI, PULL = 5.12, 0.7298, 4.1, 1.49618
 GENERATIONS = 60
+NO_POLISH = "reserve = 0"  # beside NumPy, so that both make the same evaluations
 
 
 def rastrigin(x):
@@ -24,9 +25,9 @@ def rastrigin(x):
 
 
 def run_swarmkit(recipe, size, dim, changes=""):
-    recipe = swarmkit.load_recipe(recipe).override(f"size = {size}; reserve = 0; {changes}")
+    recipe = swarmkit.load_recipe(recipe).override(f"size = {size}; {changes}")
     problem = swarmkit.get_problem("rastrigin", dim)
-    return lambda: swarmkit.solve(problem, recipe, iterations=GENERATIONS, seed=1).population.fun
+    return lambda: swarmkit.solve(problem, recipe, iterations=GENERATIONS, seed=1)
 
 
 def start(size, dim):
@@ -90,7 +91,7 @@ def peak_bytes(run):
 def growth():
     sizes = np.array([1000, 10_000])
     runs = [run_swarmkit("lips", size, 2, "update = synchronous") for size in sizes]
-    each = best_seconds(*runs, repeats=3) / (sizes * (GENERATIONS + 1)) * 1e9
+    each = best_seconds(*runs, repeats=3) / [run().nfev for run in runs] * 1e9
     print("synchronous LIPS, 2-D  ns an evaluation  peak MB")
     for size, run, nanoseconds in zip(sizes, runs, each, strict=True):
         print(f"{size:11,} particles {nanoseconds:17.0f} {peak_bytes(run) / 1e6:8.1f}")
@@ -99,17 +100,17 @@ def growth():
 
 def beside_numpy():
     cases = {
-        "LIPS, 600 in 10-D": (run_swarmkit("lips", 600, 10), lambda: numpy_lips(600, 10, 1)),
+        "LIPS, 600 in 10-D": (run_swarmkit("lips", 600, 10, NO_POLISH), lambda: numpy_lips(600, 10, 1)),
         "synchronous LIPS, 600 in 10-D": (
-            run_swarmkit("lips", 600, 10, "update = synchronous"),
+            run_swarmkit("lips", 600, 10, f"{NO_POLISH}; update = synchronous"),
             lambda: numpy_lips(600, 10, 600),
         ),
-        "LSEPSO, 1,000 in 2-D": (run_swarmkit("lsepso", 1000, 2), lambda: numpy_lsepso(1000, 2)),
+        "LSEPSO, 1,000 in 2-D": (run_swarmkit("lsepso", 1000, 2, NO_POLISH), lambda: numpy_lsepso(1000, 2)),
     }
     print(f"{'':30} swarmkit ms  NumPy ms  ratio  median personal bests")
     for name, runs in cases.items():
         ours, theirs = best_seconds(*runs, repeats=3) * 1e3
-        medians = " and ".join(f"{np.median(run()):.3g}" for run in runs)
+        medians = " and ".join(f"{np.median(costs):.3g}" for costs in (runs[0]().population.fun, runs[1]()))
         print(f"{name:30} {ours:11.0f} {theirs:9.0f} {theirs / ours:6.1f}  {medians}")
 
 

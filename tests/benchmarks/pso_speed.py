@@ -2,7 +2,8 @@
 
     python tests/benchmarks/pso_speed.py
 
-Each side gets the same algorithm and number of evaluations, and is timed from set-up to result.
+Each side gets the same algorithm and budget, and is timed from set-up to result. swarmkit keeps its default
+reserve, so its time includes the final polish.
 """
 
 import contextlib
@@ -63,7 +64,8 @@ class PygmoSphere:
 
 
 def run_swarmkit(fun, recipe, budget, **options):
-    assert swarmkit.minimize(fun, BOUNDS, recipe, budget=budget, seed=1, **options).nfev == budget
+    """Returns its evaluations, since the polish may leave some unused."""
+    return swarmkit.minimize(fun, BOUNDS, recipe, budget=budget, seed=1, **options).nfev
 
 
 def run_pygmo(problem, budget):
@@ -81,8 +83,8 @@ def run_pyswarms(budget):
 
 
 def compare(objective, peer, budget, ours, theirs):
-    mine, other = best_seconds(lambda: ours(budget), lambda: theirs(budget), repeats=15) / budget * 1e9
-    print(f"{objective:22} {peer:9} {mine:11.0f} {other:8.0f} {other / mine:6.2f}")
+    mine, other = best_seconds(lambda: ours(budget), lambda: theirs(budget), repeats=25) / [ours(budget), budget] * 1e9
+    print(f"{objective:22} {peer:9} {budget:7} {mine:11.0f} {other:8.0f} {other / mine:6.2f}")
 
 
 def times_r3pso(dim, changes):
@@ -94,16 +96,17 @@ def times_r3pso(dim, changes):
 
 
 def main():
-    print(f"{'objective':22} {'peer':9} swarmkit ns  peer ns  ratio")
+    print(f"{'objective':22} {'peer':9}  budget swarmkit ns  peer ns  ratio")
     built_in = swarmkit.get_problem("rosenbrock", DIM)
     for name, fun in ("built-in Rosenbrock", built_in), ("njit Rosenbrock", compiled_rosenbrock):
-        compare(
-            name,
-            "pygmo",
-            60_000,
-            lambda budget, fun=fun: run_swarmkit(fun, RING, budget),
-            lambda budget: run_pygmo(pygmo.rosenbrock(DIM), budget),
-        )
+        for budget in 60_000, 600_000:
+            compare(
+                name,
+                "pygmo",
+                budget,
+                lambda budget, fun=fun: run_swarmkit(fun, RING, budget),
+                lambda budget: run_pygmo(pygmo.rosenbrock(DIM), budget),
+            )
     compare(
         "Python sphere",
         "pygmo",
@@ -120,7 +123,7 @@ def main():
     )
     points = np.random.default_rng(1).uniform(LOW, HIGH, (SIZE, DIM))
     (alone,) = best_seconds(lambda: [numpy_rosenbrock(points) for _ in range(1000)]) / (1000 * SIZE) * 1e9
-    print(f"{'  the function alone':32} {alone:11.0f}")
+    print(f"{'  the function alone':40} {alone:11.0f}")
     print(f"\n{'mixed, times r3pso':20} {'2-D':>5} {'10-D':>5} {'30-D':>5}")
     for changes in "", "reserve = 0":
         print(f"{changes or 'defaults':20}", *(f"{times_r3pso(dim, changes):5.1f}" for dim in (2, 10, 30)))

@@ -1,4 +1,4 @@
-"""Time the command line from start to exit, with an empty kernel cache and with a full one.
+"""Time a script and the command line from start to exit, with an empty kernel cache and with a full one.
 
 python tests/benchmarks/startup_speed.py
 """
@@ -9,33 +9,37 @@ import sys
 import tempfile
 import time
 
-COMMANDS = [  # with how often each is timed, and the seconds that it should stay within
-    ("run lips himmelblau", "cold", 1, 20),
-    ("run lips himmelblau", "warm", 5, 2),
-    ("check lips", "warm", 5, 1),
-    ("--help", "warm", 5, 1),
-]
+SCRIPT = "import swarmkit; swarmkit.minimize(lambda x: ((x**2 - 1) ** 2).sum(), [(-2, 2)] * 2)"
+RUNS = {
+    "minimize": ["-c", SCRIPT],
+    "run lips himmelblau": ["-m", "swarmkit", "run", "lips", "himmelblau"],
+    "run himmelblau": ["-m", "swarmkit", "run", "himmelblau"],
+}
+OTHERS = {"check lips": ["-m", "swarmkit", "check", "lips"], "--help": ["-m", "swarmkit", "--help"]}
 
 
-def seconds(command, folder):
+def seconds(arguments, folder):
     """By the clock, and on the processor."""
     start, before = time.perf_counter(), os.times()
-    subprocess.run(
-        [sys.executable, "-m", "swarmkit", *command.split()],
-        env=os.environ | {"SWARMKIT_CACHE_DIR": folder},
-        cwd=folder,
-        check=True,
-        capture_output=True,
-    )
+    environment = os.environ | {"SWARMKIT_CACHE_DIR": folder}
+    subprocess.run([sys.executable, *arguments], env=environment, cwd=folder, check=True, capture_output=True)
     return time.perf_counter() - start, sum(os.times()[2:4]) - sum(before[2:4])
 
 
+def show(name, arguments, folder, cache):
+    clock, processor = min(seconds(arguments, folder) for _ in range(1 if cache == "cold" else 9))
+    print(f"{name:20} {cache:5} {clock:8.2f} {processor:10.2f}")
+
+
 def main():
-    print(f"{'command':20} cache  seconds  processor  limit")
-    with tempfile.TemporaryDirectory() as folder:
-        for command, cache, repeats, limit in COMMANDS:
-            clock, processor = min(seconds(command, folder) for _ in range(repeats))
-            print(f"{command:20} {cache:5} {clock:8.2f} {processor:10.2f} {limit:6}")
+    print(f"{'':20} cache  seconds  processor")
+    with tempfile.TemporaryDirectory() as root:
+        for name, arguments in RUNS.items():
+            folder = tempfile.mkdtemp(dir=root)
+            for cache in "cold", "warm":
+                show(name, arguments, folder, cache)
+        for name, arguments in OTHERS.items():
+            show(name, arguments, folder, "warm")
 
 
 if __name__ == "__main__":

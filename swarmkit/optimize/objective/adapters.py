@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from swarmkit.jit import BoolVector, Matrix, Vector
 from swarmkit.jit.compiler import BoundKernel
 from swarmkit.optimize.objective.returned import many_values, one_value
 from swarmkit.optimize.objective.workers import BatchFunction, Finished
+
+_FLOAT = np.dtype(float)
 
 
 def direct_objective(call: Call, vectorized: bool, batch: Batch) -> Objective:
@@ -24,12 +27,13 @@ def direct_objective(call: Call, vectorized: bool, batch: Batch) -> Objective:
 
 
 def _fill_one_by_one(call: Call, batch: Batch) -> Callable[[], None]:
-    fun, args, points, values = call.fun, call.args, batch.points, batch.values
+    fun, args, points, values = call.fun, call.args, batch.points, batch.values.data
+    counts = batch.words("count")
 
     def fill() -> None:
         row = 0
         try:
-            for row in range(batch.count):
+            for row in range(counts[0]):
                 value = fun(points[row].copy(), *args)
                 values[row] = value if isinstance(value, float) else one_value(value)
         except BaseException as error:
@@ -41,14 +45,20 @@ def _fill_one_by_one(call: Call, batch: Batch) -> Callable[[], None]:
 
 
 def _fill_at_once(call: Call, batch: Batch) -> Callable[[], None]:
-    points, values = batch.points, batch.values
+    fun, args, counts = call.fun, call.args, batch.words("count")
+    rows = lru_cache(64)(lambda count: (batch.points[:count], batch.values[:count], (count,)))
 
     def fill() -> None:
-        count, batch.count = batch.count, 0
-        returned = call(points[:count])
-        plain = type(returned) is np.ndarray and returned.dtype.kind == "f" and returned.shape == (count,)
-        values[:count] = returned if plain else many_values(returned, count)
-        batch.count = count
+        points, values, shape = rows(counts[0])
+        counts[0] = 0
+        try:
+            returned = fun(points.copy(), *args)
+        except (Exception, SystemExit) as error:
+            note_point(error, points)
+            raise
+        plain = type(returned) is np.ndarray and returned.dtype is _FLOAT and returned.shape == shape
+        values[...] = returned if plain else many_values(returned, len(values))
+        counts[0] = shape[0]
 
     return fill
 
