@@ -15,7 +15,7 @@ from swarmkit.engine.gate import UNUSABLE
 from swarmkit.jit import BoolVector, Matrix, Shared, Vector, compiled, helper, inlined
 from swarmkit.jit.native import copy_into
 from swarmkit.jit.scratch import new, new_flags, new_matrix, new_vector
-from swarmkit.local_search.search import Incumbent, size_along, take_best, to_wall
+from swarmkit.local_search.search import Incumbent, is_within, size_along, take_best, to_wall
 from swarmkit.local_search.vectors import combine, dot, largest, orthogonalize, scale
 
 FULL_HESSIAN_DIM = 32
@@ -45,6 +45,7 @@ class _Differences(Shared):
     gradient: Vector
     curvatures: Vector
     cut: Vector  # the share of it that a wall has cut short
+    is_at_limit: bool  # some direction is cut, or near the shortest
 
 
 @inlined
@@ -125,12 +126,16 @@ def _probe(
         for d in range(box.dim):
             has_moved |= points[a, d] != x[d]
         is_usable &= has_moved
+        found.is_at_limit |= found.cut[a] > 0 or is_within(box, x, points[a], 30 * SHORTEST)
     return is_usable
 
 
 @helper
 def _diagonalize(found: _Differences, rises: Vector) -> None:
-    """Turn to directions that are conjugate under the Hessian."""
+    """Turn to directions that are conjugate under the Hessian.
+
+    Eigenvectors mix long directions with short ones, so that the limit on the shortest binds less.
+    """
     n, row, pairs = len(found.frame), 2 * len(found.frame), len(found.frame) * (len(found.frame) - 1) // 2
     hessian, turn = new_matrix(n, n), new_matrix(n, n)
     for a in range(n):
@@ -141,7 +146,7 @@ def _diagonalize(found: _Differences, rises: Vector) -> None:
                 cross = (cross + rises[row + pairs] - rises[n + a] - rises[n + b]) / 2
             hessian[a, b] = hessian[b, a] = cross
             row += 1
-    if dot(found.cut, found.cut) or not _conjugate(hessian, turn, found.curvatures):
+    if found.is_at_limit or not _conjugate(hessian, turn, found.curvatures):
         _find_eigenvectors(hessian, turn, found.curvatures)
     frame, gradient, cut = new_matrix(n, len(found.frame[0])), new_vector(n), new_vector(n)
     for a in range(n):

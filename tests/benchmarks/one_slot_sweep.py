@@ -143,9 +143,9 @@ def judge_warning(recipe, dim, base, recorded):
 
 
 def is_named_after_the_run(statement, composition, dim):
-    engines = []
-    points_of(composition, dim, SEEDS[0], observers=[lambda run: engines.append(run.engine) or 0])
-    return statement in engines[0].idle_parts()
+    runs = []
+    points_of(composition, dim, SEEDS[0], observers=[lambda run: runs.append(run) or 0])
+    return statement in runs[0].idle_parts
 
 
 def one_slot_changes(recipe):

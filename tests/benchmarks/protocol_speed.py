@@ -19,7 +19,7 @@ def study(runs):
 study(1)
 start = time.process_time()
 results = study(sys.argv[1])
-print(time.process_time() - start, results.score())
+print(time.process_time() - start, results.runs[results.measure].mean())
 """
 
 

@@ -83,7 +83,9 @@ def run_pyswarms(budget):
 
 
 def compare(objective, peer, budget, ours, theirs):
-    mine, other = best_seconds(lambda: ours(budget), lambda: theirs(budget), repeats=25) / [ours(budget), budget] * 1e9
+    mine, other = (
+        best_seconds(lambda: ours(budget), lambda: theirs(budget), repeats=25) / [ours(budget), budget] * 1e9
+    )
     print(f"{objective:22} {peer:9} {budget:7} {mine:11.0f} {other:8.0f} {other / mine:6.2f}")
 
 

@@ -234,7 +234,7 @@ def test_a_long_history_is_thinned_evenly():
 def test_each_response_lowers_the_offline_error():
     def errors(recipe, change=""):
         chosen = load_recipe(recipe).override(change) if change else recipe
-        runs = (solve("moving_peaks", chosen, budget=100_000, seed=seed) for seed in (1, 2, 3))
+        runs = (solve("moving_peaks", chosen, budget=100_000, seed=seed) for seed in range(1, 21))
         return np.array([run.measures["offline_error"] for run in runs])
 
     tracker, mqso = errors("tracker"), errors("mqso")

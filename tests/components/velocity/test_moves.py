@@ -116,12 +116,15 @@ def test_a_wall_brings_a_particle_back_and_keeps_its_velocity(engine, wall, dim)
 
 @DIMS
 def test_a_better_position_replaces_the_personal_best(engine, dim):
-    run, swarm, _, _, p, cost = moving(engine, "", dim)
-    run.generations()
-    better = swarm.cost < cost
-    assert 0 < better.sum() < SIZE
-    assert_array_equal(swarm.pbest, np.where(better[:, None], swarm.x, p))
-    assert_array_equal(swarm.pbest_cost, np.minimum(swarm.cost, cost))
+    run, swarm, *_ = moving(engine, "", dim)
+    seen = set()
+    for _ in range(5):
+        p, cost = swarm.pbest.copy(), swarm.pbest_cost.copy()
+        run.generations()
+        seen |= set(better := swarm.cost < cost)
+        assert_array_equal(swarm.pbest, np.where(better[:, None], swarm.x, p))
+        assert_array_equal(swarm.pbest_cost, np.minimum(swarm.cost, cost))
+    assert seen == {True, False}
 
 
 @pytest.mark.parametrize(

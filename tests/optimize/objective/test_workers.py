@@ -79,7 +79,9 @@ def test_an_exception_in_a_worker_arrives_with_its_traceback_and_point(box):
 def test_a_worker_that_dies_loses_no_finished_evaluation(himmelblau, box, recorded, tmp_path, assert_same):
     unbroken = recorded(himmelblau)
     expected = minimize(unbroken, box, **SHORT)
-    fatal, log = unbroken.points[70].tolist(), tmp_path / "log"
+    points = [point.tolist() for point in unbroken.points]
+    first = next(k for k in range(70, 200) if points.index(points[k]) == k)  # a particle may stand still
+    fatal, log = points[first], tmp_path / "log"
 
     def crashing(x):
         if x.tolist() == fatal:
@@ -90,7 +92,7 @@ def test_a_worker_that_dies_loses_no_finished_evaluation(himmelblau, box, record
 
     with pytest.raises(WorkerError, match="A worker process died") as caught:
         minimize(crashing, box, workers=2, checkpoint=tmp_path / "run", **SHORT)
-    assert caught.value.partial_result.nfev == 70
+    assert caught.value.partial_result.nfev == first
     assert f"swarmkit was evaluating x = {fatal}" in caught.value.__notes__
     rest = recorded(himmelblau)
     assert_same(minimize(rest, box, checkpoint=tmp_path / "run", **SHORT), expected)
