@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from swarmkit.engine.gate import UNUSABLE
+from swarmkit.engine.index import has_tree
 from swarmkit.engine.swarm import Swarm, best_informant, set_pbest
 from swarmkit.jit import BoolVector, IntVector, Vector, compiled, helper, interpreted
 from swarmkit.local_search.search import Incumbent
-from swarmkit.spatial.index import has_tree
 from swarmkit.spatial.nearest_better import is_long_work, link_in_order, nearest_better
 from swarmkit.spatial.ordering import rank_all
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarmkit.engine.box import Box
+from swarmkit.engine.index import Index, nearest, new_index, place_point
 from swarmkit.jit import (
     BoolMatrix,
     BoolVector,
@@ -21,8 +22,6 @@ from swarmkit.jit import (
 )
 from swarmkit.jit.compiler import BoundKernel
 from swarmkit.jit.native import call_kernel, copy_into, window
-from swarmkit.spatial.distances import distances
-from swarmkit.spatial.index import Index, nearest, new_index, place_point
 
 _PRIOR = 1 / 3  # as if this many more ends had been seen once, so that a few searches prove little
 _FIRST_CAPACITY = 64
@@ -163,7 +162,9 @@ class Archive(Shared):
 
     def distances(self, x: ArrayLike) -> Vector:
         """From `x` to each entry, as shares of the box."""
-        return distances(self._point(x)[None], self.x, self.box.inverse_width, self.box.period)[0]
+        point = self._point(x)
+        offsets = (self.box.nearest_image(self.x, point) - point) * self.box.inverse_width
+        return np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
 
     def beside(self, entries: IntVector | int, points: Matrix) -> Matrix:
         """The entries' positions. Along a periodic variable, the images nearest to the points."""

@@ -55,7 +55,7 @@ def _moved_and_copied(x: Any, v: Any, vmax: float, unit: Any) -> tuple[Any, Any,
 
 @kernel
 def move_and_evaluate(self: Flight, swarm: Swarm, i: int, stop: int) -> None:
-    """For one particle in a plain space. Most land inside the box, and so need no boundary and no clipping."""
+    """For one particle in a plain space. Most land inside the box, and need no boundary or clipping."""
     gate, x, v = swarm.gate, swarm.x[i], swarm.v[i]
     if not swarm.newborn[i]:
         targets, operands = (x, v, gate.batch.points[0]), (x, v, self.vmax.size, self.vmax.unit)

@@ -173,8 +173,8 @@ class Layout:
         flight = [*move, *of_stage("confine"), *evaluate]
         if len(groups) == 1 and move and self._can_fuse(groups[0]):
             long_way = Members(self._swarm, [[step.kernel for step in flight[1:]]])
-            own = motion.Flight(vmax=settings[0].live.vmax, long_way=long_way)
-            flight = [Step("move", motion.move_and_evaluate.bind(own, Swarm))]
+            fused = motion.Flight(vmax=settings[0].live.vmax, long_way=long_way)
+            flight = [Step("move", motion.move_and_evaluate.bind(fused, Swarm))]
         return [control, begin, [*of_stage("steer"), *flight, *of_stage("select")], of_stage("finish") + end]
 
     def _can_fuse(self, phase: Phase) -> bool:

@@ -28,8 +28,12 @@ def compiling_ahead(users: Iterable[Any]) -> Iterator[None]:
     """
     missing: list[Compiled] = []
 
+    def stop_listening() -> None:
+        if start in compile_listeners:
+            compile_listeners.remove(start)
+
     def start() -> None:
-        compile_listeners.remove(start)
+        stop_listening()
         wanted = [each for each in reachable(users) if not generators().is_cached(each.function)]
         if len(wanted) >= _FUNCTIONS_FOR_A_PROCESS and not compile_listeners:
             logging.getLogger("swarmkit").warning("swarmkit: %s", COMPILING)
@@ -40,7 +44,7 @@ def compiling_ahead(users: Iterable[Any]) -> Iterator[None]:
 
     with ExitStack() as stack:
         compile_listeners.append(start)
-        stack.callback(lambda: start in compile_listeners and compile_listeners.remove(start))
+        stack.callback(stop_listening)
         yield
         for each in reversed(missing):
             generators().compile_unless_claimed(each.function)

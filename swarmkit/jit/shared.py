@@ -38,7 +38,7 @@ _WORDS = [Struct("q" * (1 + ndim)) for ndim in range(4)]
 
 def address_of(array: NDArray[Any]) -> int:
     """Several times as fast as `array.ctypes.data`, for an array that is writeable and contiguous."""
-    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0
+    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0  # type: ignore[arg-type]
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: Any = float) -> NDArray[Any]:

@@ -13,6 +13,7 @@ import math
 
 from swarmkit.engine.box import cost_of
 from swarmkit.engine.gate import UNUSABLE
+from swarmkit.engine.index import NOBODY
 from swarmkit.jit import Shared, compiled, helper
 from swarmkit.jit.native import copy_into
 from swarmkit.jit.random_stream import normal, uniform
@@ -30,7 +31,6 @@ from swarmkit.local_search.pattern_moves import (
 )
 from swarmkit.local_search.search import Incumbent, log_uniform
 from swarmkit.local_search.vectors import combine, norm
-from swarmkit.spatial.index import NOBODY
 
 # Ranges are drawn from log-uniformly, since the scale of the ripples is not known.
 _NEAR_STEPS, _WIDE_STEPS = (0.006, 0.12), (0.1, 0.35)  # as shares of the way to a better optimum

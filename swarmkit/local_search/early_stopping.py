@@ -11,13 +11,13 @@ import numpy as np
 from swarmkit.engine.archive import Archive, best_cost, nearest_entry
 from swarmkit.engine.box import Box
 from swarmkit.engine.gate import UNUSABLE
+from swarmkit.engine.index import NOBODY
 from swarmkit.jit import Shared, Vector, compiled, helper, inlined, interpreted
 from swarmkit.jit.scratch import new, new_vector
 from swarmkit.local_search.cma_es import CmaEs
 from swarmkit.local_search.search import RESOLUTION, Incumbent, new_incumbent, start_at
 from swarmkit.local_search.vectors import combine
 from swarmkit.spatial.distances import distance, distances
-from swarmkit.spatial.index import NOBODY
 
 _HOPELESS = 1e-4
 """A search ends when what it may still gain is this share of what it would need."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from swarmkit.engine.archive import nearest_entry, notify
 from swarmkit.engine.gate import UNUSABLE
+from swarmkit.engine.index import NOBODY
 from swarmkit.jit import compiled, helper, interpreted
 from swarmkit.jit.scratch import new
 from swarmkit.local_search.cma_es import CmaEs, new_cma_es, next_generation
@@ -22,7 +23,6 @@ from swarmkit.local_search.offer import offer
 from swarmkit.local_search.polish import polish, polish_rough, polish_smooth, precision_for
 from swarmkit.local_search.search import RESOLUTION
 from swarmkit.local_search.zero_test import is_zero
-from swarmkit.spatial.index import NOBODY
 
 
 @compiled

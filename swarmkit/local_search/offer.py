@@ -6,6 +6,7 @@ import numpy as np
 
 from swarmkit.engine.archive import Archive, add, move, nearest_entry, note_change, notify
 from swarmkit.engine.box import Box
+from swarmkit.engine.index import NOBODY
 from swarmkit.jit import IntVector, Vector, compiled, helper, interpreted
 from swarmkit.jit.native import copy_into
 from swarmkit.jit.scratch import new_indices, new_vector
@@ -17,7 +18,6 @@ from swarmkit.local_search.search import RESOLUTION, Incumbent, new_incumbent
 from swarmkit.local_search.vectors import count_true
 from swarmkit.local_search.zero_test import is_zero
 from swarmkit.spatial.distances import distance
-from swarmkit.spatial.index import NOBODY
 
 _MOST_TESTS = 64  # entries that arrive while a search waits for its probes are tested too
 _SAME_ROOT = 1e-7  # of each coordinate: two roots that are closer are a double one, in double precision

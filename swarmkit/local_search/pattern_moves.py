@@ -14,13 +14,13 @@ at random, and no exploratory move follows each one.
 import math
 
 from swarmkit.engine.box import Box, ask
+from swarmkit.engine.index import add_point, nearest, new_index
 from swarmkit.jit import Matrix, Shared, Vector, compiled, helper, inlined
 from swarmkit.jit.native import copy_into, window
 from swarmkit.jit.random_stream import integer_below, uniform
 from swarmkit.jit.scratch import new, new_indices, new_matrix, new_vector
 from swarmkit.local_search.search import is_in_box
 from swarmkit.local_search.vectors import combine, largest, norm
-from swarmkit.spatial.index import add_point, nearest, new_index
 from swarmkit.spatial.ordering import rank_all
 
 _MOST_POINTS = 150  # keeping them distinct takes time with the square of their number
@@ -134,7 +134,7 @@ def _borrow(moves: PatternMoves, steps: Matrix, apart: float) -> None:
 
 @helper
 def _combine_steps(moves: PatternMoves) -> int:
-    """Trials of a point plus one or two moves, each a whole multiple of a step or of a difference of points."""
+    """A point plus one or two moves, each a whole multiple of a step or of a difference of points."""
     box, points, steps, stream = moves.box, moves.points, _rows_of(moves.steps), moves.box.stream
     move, count = new_vector(box.dim), 0
     for _ in range(min(2 * moves.size, 8 * moves.count)):

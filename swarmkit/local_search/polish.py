@@ -100,7 +100,7 @@ def polish_smooth(box: Box, best: Incumbent, stop: LocalSearch) -> bool:
 
 @helper
 def _converge_and_test(box: Box, best: Incumbent, stop: LocalSearch) -> tuple[int, bool, bool]:
-    """How Newton's method ends, whether the test then finds nothing lower, and whether the costs are exact."""
+    """How Newton's method ends, whether the test finds nothing lower, and whether the costs are exact."""
     newton, kick, is_suspect = new_newton(box, best, stop), new_vector(box.dim), False
     end = run_newton(newton)
     if end != CONVERGED:

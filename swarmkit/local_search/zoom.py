@@ -15,6 +15,7 @@ import numpy as np
 from swarmkit.engine.archive import Archive, nearest_entry, wanted_entries
 from swarmkit.engine.box import Box, ask
 from swarmkit.engine.gate import UNUSABLE
+from swarmkit.engine.index import NOBODY
 from swarmkit.jit import Vector, compiled, helper, interpreted
 from swarmkit.jit.native import copy_into
 from swarmkit.jit.random_stream import integer_below
@@ -24,7 +25,6 @@ from swarmkit.local_search.early_stopping import begin, new_local_search, shortf
 from swarmkit.local_search.hill_valley import runs_downhill
 from swarmkit.local_search.methods import by_either, by_levenberg_marquardt, offer_end
 from swarmkit.local_search.vectors import count_true
-from swarmkit.spatial.index import NOBODY
 
 _STEPS = 0.02 / 4.0 ** np.arange(14, -1, -1)  # from 1e-10 of the box; a wider basin is found by sampling it
 _POWER_CHANGE = 0.5  # as where a cubic term has grown to a third of the quadratic one

@@ -6,7 +6,7 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from swarmkit.engine.assembly import UNLIMITED, Engine
 from swarmkit.engine.composition import Composition
 from swarmkit.engine.errors import InputError
 from swarmkit.engine.ledger import PARTS
+from swarmkit.jit.ahead import reachable
 from swarmkit.local_search.polish import usual_cost
 from swarmkit.local_search.search import MAX_DIM
 from swarmkit.optimize.callback import asks_to_stop
@@ -27,7 +28,7 @@ from swarmkit.optimize.checkpoint.replay import Departure, Replay
 from swarmkit.optimize.checkpoint.same_args import compare_args, mark_outputs
 from swarmkit.optimize.domain import read_space, read_starts
 from swarmkit.optimize.evaluator import Evaluator
-from swarmkit.optimize.listing import load_for_listing
+from swarmkit.optimize.listing import gatherings, list_optima
 from swarmkit.optimize.message import TOO_MANY_VARIABLES, message
 from swarmkit.optimize.objective.workers import BatchFunction
 from swarmkit.optimize.options import Options, default_recipe
@@ -35,6 +36,7 @@ from swarmkit.optimize.progress import ProgressBar
 from swarmkit.optimize.recorder import Recorder
 from swarmkit.optimize.result.result import Result
 from swarmkit.optimize.run import Observer, Run
+from swarmkit.optimize.topology import topology_of
 
 _NO_EARLY_STOP = (
     "The recipe {} confirms its optima only after the search, so miss and max_optima cannot end that early."
@@ -46,6 +48,13 @@ _HOW_TO_STOP = " Add archive = distinct and restart = scatter, or use the defaul
 def _resolved(recipe: Recipe, dim: int, *identity: object) -> tuple[Composition, list[str]]:
     """With its warnings. These would be a third of a short run's time."""
     return recipe.resolve(dim), recipe_warnings(recipe, [dim])
+
+
+@cache
+def _load_for_results() -> None:
+    """Before a run, since compiling these would delay the answer to Ctrl-C."""
+    for function in reachable([list_optima, gatherings, topology_of]):
+        _ = function.dispatcher
 
 
 class Driver:
@@ -63,7 +72,7 @@ class Driver:
         self._fun, self._told, self._options, self._observers = fun, told, options, observers
         self._space = read_space(bounds, options.integrality)
         self._bounds = np.column_stack([self._space.user_low, self._space.user_high])
-        classes = (part.component for part in options.recipe.parts())  # a notebook may declare one anew
+        classes: list[Any] = [part.component for part in options.recipe.parts()]  # which a notebook may renew
         self._composition, mistakes = _resolved(
             options.recipe, len(self._bounds), id(options.recipe), *classes
         )
@@ -199,7 +208,7 @@ class Driver:
             ):
                 remedy = "" if engine.swarm.is_tracking else _HOW_TO_STOP  # an archive would go stale
                 warn_of([_NO_EARLY_STOP.format(options.recipe.name) + remedy])
-        load_for_listing()
+        _load_for_results()
         self._recorder, self._started = Recorder(run) if options.history else None, time.monotonic()
         if options.time_limit is not None:
             # A polish at a moment set by the clock could not be replayed.

@@ -1,6 +1,5 @@
 """Which optima a run lists, as it stands. Nothing is evaluated."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +10,7 @@ from swarmkit.components.polish.present_values import settled_leaders
 from swarmkit.engine.ledger import PARTS
 from swarmkit.engine.swarm import Swarm
 from swarmkit.jit import BoolVector, IntVector, Matrix, Vector
-from swarmkit.jit.ahead import reachable
 from swarmkit.local_search.search import MAX_DIM, RESOLUTION
-from swarmkit.optimize.topology import topology_of
 from swarmkit.spatial.nearest_better import nearest_better
 
 _NEAR_ZERO = 1e-6  # of the first costs' spread: a root that moves is never reached exactly
@@ -27,13 +24,6 @@ class Listing(NamedTuple):
     flat: BoolVector  # (k, dim) the variables that each row leaves open
     confirmed: BoolVector
     found_by: IntVector  # indices into `PARTS`
-
-
-@cache
-def load_for_listing() -> None:
-    """Before a run, since compiling these would delay the answer to Ctrl-C."""
-    for function in reachable([list_optima, gatherings, topology_of]):
-        _ = function.dispatcher
 
 
 def list_optima(swarm: Swarm, gathered: tuple[Matrix, Vector] | None) -> Listing:

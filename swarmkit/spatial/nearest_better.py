@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from swarmkit.engine.index import Index, add_point, has_tree, nearest, new_index
 from swarmkit.jit import IntVector, Matrix, Vector, compiled, helper
 from swarmkit.jit.scratch import new_vector
-from swarmkit.spatial.index import Index, add_point, has_tree, nearest, new_index
 
 _NONE = np.empty(0)
 _MANY_DIMENSIONS = 32

@@ -2,7 +2,7 @@
 
     python tests/benchmarks/scout_speed.py
 
-Each side has a compiled function and 100,000 evaluations, and is timed from set-up to result over three seeds.
+Each side has a compiled function and 100,000 evaluations, and is timed from set-up to result, on 3 seeds.
 """
 
 import math

@@ -9,6 +9,7 @@ from swarmkit.engine.assembly import Engine
 from swarmkit.engine.objective import Objective
 from swarmkit.engine.slots import SLOTS
 from swarmkit.engine.space import Space
+from swarmkit.engine.step_table import Layout
 
 pytestmark = pytest.mark.usefixtures("registry")
 
@@ -156,3 +157,15 @@ def test_ctrl_c_stops_a_run_that_never_returns_to_python_by_itself(recipe):
 def test_a_table_past_the_memory_limit_is_refused(engine, statements):
     with pytest.raises(InputError, match="memory limit"):
         engine(statements, dim=1)
+
+
+@pytest.mark.parametrize("dim", [3, 13])
+@pytest.mark.parametrize("boundary", ["reflect", "clip", "wrap", "reenter", "midway", "rebound"])
+def test_moving_and_evaluating_in_one_step_changes_no_point(engine, monkeypatch, boundary, dim):
+    def points():
+        statements = f"update = asynchronous; init = uniform(speed = 0.3); restart = scatter(patience = 1); boundary = {boundary}"
+        return engine(statements, dim=dim, budget=700).generations(40).points
+
+    fused = points()
+    monkeypatch.setattr(Layout, "_can_fuse", lambda *_: False)
+    np.testing.assert_allclose(fused, points(), rtol=0, atol=0)

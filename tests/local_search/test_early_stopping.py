@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from swarmkit.engine.index import NOBODY
 from swarmkit.local_search.methods import by_bfgs, by_cma_es
-from swarmkit.spatial.index import NOBODY
 
 
 def wells(x):

@@ -5,6 +5,7 @@ import numpy as np
 from swarmkit.components.escape.shares import Account, Escape, is_due, is_good, may_start, run_side_by_side
 from swarmkit.engine.archive import best_cost, nearest_entry
 from swarmkit.engine.component import component, parameter
+from swarmkit.engine.index import NOBODY
 from swarmkit.engine.swarm import Swarm
 from swarmkit.jit import Shared, compiled, helper, kernel
 from swarmkit.jit.native import window
@@ -13,7 +14,6 @@ from swarmkit.local_search.basin_hopping import hop_from
 from swarmkit.local_search.early_stopping import LocalSearch
 from swarmkit.local_search.pattern_moves import Steps
 from swarmkit.local_search.search import new_incumbent
-from swarmkit.spatial.index import NOBODY
 from swarmkit.spatial.nearest_better import link_in_order, usual_distance
 from swarmkit.spatial.ordering import sort_by, with_rank
 

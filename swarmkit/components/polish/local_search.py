@@ -12,6 +12,7 @@ from swarmkit.components.niches import OWN_NICHE, best_first
 from swarmkit.components.polish.present_values import CHECK_COST, check_for_change, update_cost, update_values
 from swarmkit.engine.archive import nearest_entry
 from swarmkit.engine.component import Component, component, parameter
+from swarmkit.engine.index import NOBODY, nearest
 from swarmkit.engine.swarm import GateClosed, Swarm
 from swarmkit.jit import IntVector, Matrix, Vector, compiled
 from swarmkit.jit.scratch import new_indices, new_vector
@@ -21,7 +22,6 @@ from swarmkit.local_search.offer import offer
 from swarmkit.local_search.polish import polish, precision_for, usual_cost
 from swarmkit.local_search.search import RESOLUTION, Incumbent, new_incumbent
 from swarmkit.local_search.zoom import due_for_zoom, zoom
-from swarmkit.spatial.index import NOBODY, nearest
 from swarmkit.spatial.nearest_better import nearest_better
 
 _MOST_CANDIDATES = 20_000  # in many dimensions, linking each to a better one takes time with their square

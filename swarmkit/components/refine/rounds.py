@@ -10,6 +10,7 @@ from swarmkit.components.niches import finish_at, is_due_leader
 from swarmkit.components.refine.starts import measure_isolation, new_starts, review, take_start
 from swarmkit.engine.component import Component, parameter
 from swarmkit.engine.gate import UNUSABLE
+from swarmkit.engine.index import NOBODY
 from swarmkit.engine.roles import Role
 from swarmkit.engine.swarm import Swarm
 from swarmkit.jit import IntVector, Shared, Vector, compiled, helper, interpreted
@@ -20,7 +21,6 @@ from swarmkit.local_search.methods import by_bfgs, by_cma_es, offer_end
 from swarmkit.local_search.polish import usual_cost
 from swarmkit.local_search.search import MAX_DIM, RESOLUTION, log_uniform
 from swarmkit.local_search.zoom import due_for_zoom, zoom, zoom_cost
-from swarmkit.spatial.index import NOBODY
 
 _SHORT = 50  # searches are short if the budget holds this many more
 _CMA_ES_FACTOR = 20  # a search may cost this many times what one in a smooth basin does

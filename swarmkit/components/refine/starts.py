@@ -4,13 +4,13 @@ import math
 
 from swarmkit.components.niches import link_personal_bests
 from swarmkit.engine.archive import nearest_entry
+from swarmkit.engine.index import NOBODY
 from swarmkit.engine.swarm import Swarm
 from swarmkit.jit import BoolVector, IntVector, Shared, Vector, helper, inlined
 from swarmkit.jit.native import copy_into
 from swarmkit.jit.scratch import new, new_flags, new_indices, new_matrix, new_vector
 from swarmkit.local_search.hill_valley import probe_pairs
 from swarmkit.local_search.search import RESOLUTION
-from swarmkit.spatial.index import NOBODY
 from swarmkit.spatial.nearest_better import usual_distance
 
 _LEADERS_FOR_A_REVIEW = 16  # with more waiting, the archive must have changed that much more often

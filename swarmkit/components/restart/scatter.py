@@ -61,7 +61,7 @@ def _gap_to(swarm: Swarm, x: Vector, known: Matrix, gaps: Vector) -> float:
 
 @helper
 def _place_at_images(swarm: Swarm, known: Matrix, particles: IntVector) -> int:
-    """At points a + b - c that are in the box and not yet known. The rank of a and b from c is log-uniform."""
+    """At points a + b - c that are in the box and not yet known. The ranks of a and b are log-uniform."""
     gaps, placed = new_vector(len(known)), 0
     for _ in range(4 * len(particles) if len(known) >= 3 else 0):
         c, x = known[integer_below(swarm.stream, len(known))], swarm.x[particles[placed]]

@@ -1,6 +1,7 @@
 """numba's pipeline, cut down for swarmkit's own functions, which it compiles several times as fast.
 
-They count no references, and so must not allocate. Only a constant index counts from the end. A helper is optimised only within its callers.
+They count no references, and so must not allocate. Only a constant index counts from the end.
+A helper is optimised only within its callers.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Calls a user's `numba.njit` function from a kernel, by its address, so that no kernel is compiled for it."""
+"""Calls a user's `numba.njit` function by its address, so that no kernel is compiled for it."""
 
 from typing import Any
 

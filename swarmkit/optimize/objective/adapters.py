@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -27,8 +28,8 @@ def direct_objective(call: Call, vectorized: bool, batch: Batch) -> Objective:
 
 
 def _fill_one_by_one(call: Call, batch: Batch) -> Callable[[], None]:
-    fun, args, points, values = call.fun, call.args, batch.points, batch.values.data
-    counts = batch.words("count")
+    fun, args, points, counts = call.fun, call.args, batch.points, batch.words("count")
+    values: Any = batch.values.data
 
     def fill() -> None:
         row = 0
