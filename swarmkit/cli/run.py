@@ -94,7 +94,9 @@ def run(
         bool, _option(_OWN, None, "Rank a failed call of the program worst, and go on.", "--skip-failures")
     ] = False,
     data: Annotated[Path | None, _option(_BUILT_IN, "DIR", "Shifts and rotations, if it reads any.")] = None,
-    instance: Annotated[int | None, _option(_BUILT_IN, "N", "The instance of a problem of ioh.")] = None,
+    instance: Annotated[
+        int | None, _option(_BUILT_IN, "N", "The instance of a problem of cec2026 or ioh.")
+    ] = None,
     json: Annotated[bool, _option(_OUTPUT, None, "Print one JSON object, not a table.", "--json")] = False,
     parts: Annotated[
         bool, _option(_OUTPUT, None, "Also print what each part of the recipe spent and found.", "--parts")

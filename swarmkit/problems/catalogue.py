@@ -29,7 +29,7 @@ def get_problem(
     """Return a problem such as "himmelblau" or "cec2013/20", in its usual dimension unless `dim` is given.
 
     `data` is a folder with the authors' shifts and rotations, for "lips/16" to "lips/30".
-    `instance` is for the problems of the `ioh` package, such as "ioh/21".
+    `instance` is for the suite cec2026, and for the problems of the `ioh` package, such as "ioh/21".
     `swarmkit show NAME` lists a problem's other options, such as `peaks` for "moving_peaks".
     """
     key = _normal(name)
@@ -43,16 +43,18 @@ def get_problem(
     if entry is None:
         return ioh_problem(key, dim, instance)
     if instance is not None:
-        raise InputError(
-            f"{key} has no instances, so leave out instance={instance!r}. Only ioh's problems do."
-        )
+        if all(each.name != "instance" for each in entry.options):
+            raise InputError(
+                f"{key} has no instances, so leave out instance={instance!r}. Only cec2026's and ioh's do."
+            )
+        options["instance"] = instance
     return entry.build(dim, None if data is None else Path(data).expanduser(), **options)
 
 
 def options_of(name: str) -> list[str]:
     """Those of a problem or a suite, besides `dim`, `data` and `instance`."""
     entry = _ENTRIES.get(_normal(name)) or _ENTRIES.get(f"{_normal(name)}/1")
-    return [each.name for each in entry.options] if entry else []
+    return [each.name for each in entry.options if each.name != "instance"] if entry else []
 
 
 def list_problems(suite: str | None = None) -> list[Entry]:

@@ -7,6 +7,9 @@ A problem's `counting` says when an optimum is found:
   of optima.
 - `position`: some point has it as its nearest optimum, and lies within the radius of it.
 - `position_and_value`: that point's value is also within the accuracy of the optimum's.
+- `graded`, the rule of CEC 2026: each point belongs to its nearest optimum, however far. An optimum counts in
+  full if a point of its own is within the accuracy, not at all from an error of 1, and between them by the
+  error's logarithm. The peak ratio is then the robust peak ratio.
 """
 
 import math
@@ -34,7 +37,7 @@ class Measure:
         return problem_maximizes if self.maximize is None else self.maximize
 
 
-SHARES = ("peak_ratio", "success", "precision", "f1")
+SHARES = ("peak_ratio", "success", "precision", "f1", "score")
 """The measures that run from 0 to 1 on every problem, and so can be averaged over problems."""
 
 TRACKING_ERRORS = ("offline_error", "best_error_before_change")
@@ -47,6 +50,7 @@ MEASURES = {
         Measure("success", "Success rate", True),
         Measure("precision", "Precision", True),
         Measure("f1", "F1", True),
+        Measure("score", "Score", True),
         Measure("optima_found", "Optima found", True),
         Measure("peak_accuracy", "Peak accuracy", False),
         Measure("distance_accuracy", "Distance accuracy", False),
@@ -82,6 +86,7 @@ def score(
         f1=2 * mean / (len(optima) + reported),  # the harmonic mean of peak ratio and precision
         optima_found=mean,
     )
+    scores["score"] = (scores["peak_ratio"] + scores["f1"]) / 2
     if len(points):
         nearest, distances = _nearest(problem, optima.x, points.x)
         scores.update(
@@ -93,7 +98,7 @@ def score(
 
 def count_optima(
     problem: Problem, x: ArrayLike, fun: ArrayLike, reference: Points | None = None
-) -> list[int]:
+) -> list[float]:
     """How many optima the points have found, at each of the problem's accuracies."""
     optima = problem.optima if reference is None else reference
     if optima is None:
@@ -128,10 +133,20 @@ def _usable(problem: Problem, x: ArrayLike, fun: ArrayLike) -> tuple[Points, int
     return Points(points[finite], values[finite]), len(values)
 
 
-def _count(problem: Problem, points: Points, optima: Points) -> list[int]:
+def _count(problem: Problem, points: Points, optima: Points) -> list[float]:
     if not points or not optima:
         return [0] * len(problem.accuracies)
     x, fun = points.x, points.fun
+    if problem.counting == "graded":
+        nearest, errors = _nearest(problem, x, optima.x)[0], np.ones(len(optima))
+        np.minimum.at(errors, nearest, (fun - optima.fun[nearest]) * (-1 if problem.maximize else 1))
+        return [
+            sum(
+                1.0 if error <= accuracy else math.log(error) / math.log(accuracy)
+                for error in errors.tolist()
+            )
+            for accuracy in problem.accuracies
+        ]
     if problem.counting == "value":
         target = optima.fun[0] if problem.optimum_value is None else problem.optimum_value
         # A point that falls short of every accuracy comes too late to displace one that does not.

@@ -25,7 +25,7 @@ from swarmkit.problems.moving.landscape import Moving
 
 _POINTS_AT_ONCE = 1024
 
-Counting = Literal["value", "position", "position_and_value"]
+Counting = Literal["value", "position", "position_and_value", "graded"]
 
 
 class Compiled(Protocol):

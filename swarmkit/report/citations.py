@@ -19,7 +19,7 @@ _ACCENTS = {
 
 def study_sources(results: StudyResults) -> list[str]:
     """The variants' keys, and those of the suites."""
-    suites = {"cec2013/": "li2013", "lips/": "qu2013"}
+    suites = {"cec2013/": "li2013", "cec2026/": "ahrari2026", "lips/": "qu2013"}
     keys = {key for variant in results.variants for key in variant.sources}
     keys |= {
         key

@@ -163,7 +163,8 @@ def test_a_table_past_the_memory_limit_is_refused(engine, statements):
 @pytest.mark.parametrize("boundary", ["reflect", "clip", "wrap", "reenter", "midway", "rebound"])
 def test_moving_and_evaluating_in_one_step_changes_no_point(engine, monkeypatch, boundary, dim):
     def points():
-        statements = f"update = asynchronous; init = uniform(speed = 0.3); restart = scatter(patience = 1); boundary = {boundary}"
+        statements = "update = asynchronous; init = uniform(speed = 0.3); restart = scatter(patience = 1)"
+        statements += f"; boundary = {boundary}"
         return engine(statements, dim=dim, budget=700).generations(40).points
 
     fused = points()
