@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarmkit.engine.box import Box
-from swarmkit.engine.index import Index, nearest, new_index, place_point
+from swarmkit.engine.index import NOBODY, Index, nearest, new_index, place_point
 from swarmkit.jit import (
     BoolMatrix,
     BoolVector,
@@ -22,6 +22,7 @@ from swarmkit.jit import (
 )
 from swarmkit.jit.compiler import BoundKernel
 from swarmkit.jit.native import call_kernel, copy_into, window
+from swarmkit.jit.scratch import new_vector
 
 _PRIOR = 1 / 3  # as if this many more ends had been seen once, so that a few searches prove little
 _FIRST_CAPACITY = 64
@@ -53,6 +54,7 @@ class Archive(Shared):
 
     box: Box
     within: float
+    tie: float  # closer costs are equal: inside `within`, and a millionth of their spread; 0 without `within`
     count: int
     entries: Entries
     index: Index
@@ -240,6 +242,20 @@ def note_change(archive: Archive, entry: int) -> None:
 def nearest_entry(archive: Archive, x: Vector, highest: float) -> tuple[int, float]:
     """Of those with no higher a cost, and its distance; or `NOBODY` and inf."""
     return nearest(archive.index, x, archive.entries.cost, highest)
+
+
+@compiled
+def list_nearest(archive: Archive, x: Vector, highest: float, near: IntVector) -> int:
+    """Fill `near` with the nearest entries of no higher a cost, as far as there are any, and count them."""
+    costs, hidden, count = archive.entries.cost, new_vector(len(near)), 0
+    while count < len(near):
+        near[count] = nearest_entry(archive, x, highest)[0]
+        if near[count] == NOBODY:
+            break
+        hidden[count], costs[near[count]], count = costs[near[count]], math.nan, count + 1
+    for place in range(count):
+        costs[near[place]] = hidden[place]
+    return count
 
 
 @helper

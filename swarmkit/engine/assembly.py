@@ -89,6 +89,8 @@ class Engine:
         self.swarm.placed_in[:] = -1
         if len(costs := self.swarm.cost[self.swarm.cost < UNUSABLE]):
             self.swarm.cost_spread = _median(np.abs(costs - _median(costs)))
+            if (archive := self.swarm.archive).within < math.inf:
+                archive.tie = min(0.3 * archive.within, 1e-6 * self.swarm.cost_spread)
 
     def advance(self, pause_at: int = UNLIMITED) -> None:
         """Run whole generations until `pause_at` evaluations are spent. Pausing changes nothing."""

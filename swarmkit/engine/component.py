@@ -15,7 +15,7 @@ REGISTRY: dict[str, dict[str, type["Component"]]] = {slot: {} for slot in SLOTS}
 NEWER = {
     *((slot, "chain") for slot in SLOTS),
     *(("boundary", name) for name in ("midway", "rebound")),
-    *(("escape", name) for name in ("basin_hopping", "deflation")),
+    *(("escape", name) for name in ("basin_hopping", "deflation", "new_funnels")),
     *(("neighborhood", name) for name in ("equal_species", "hierarchy", "thinning", "union")),
     *(("velocity", name) for name in ("bare_bones", "blend", "comprehensive", "current_to_pbest")),
     *(("velocity", name) for name in ("hypersphere", "jitter", "niching_cma_es", "none")),

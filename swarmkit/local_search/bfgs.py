@@ -20,7 +20,7 @@ from swarmkit.jit import BoolVector, Matrix, Shared, Vector, compiled, helper, i
 from swarmkit.jit.native import copy_into, window
 from swarmkit.jit.scratch import new, new_flags, new_matrix, new_vector
 from swarmkit.local_search.derivative_test import gradient_at
-from swarmkit.local_search.early_stopping import LocalSearch, stops_descent
+from swarmkit.local_search.early_stopping import LocalSearch, falls_to_known, stops_descent
 from swarmkit.local_search.search import Incumbent, rounding_error, take
 from swarmkit.local_search.vectors import combine, dot
 
@@ -62,6 +62,8 @@ def bfgs(box: Box, best: Incumbent, tolerance: float, stop: LocalSearch) -> bool
     looks_ahead = box.looks_ahead and not (box.is_constrained or box.has_jac)
     _measure_gradient(box, state, best, _SPACING)
     for _ in range(40 + 20 * n):  # by then the valley is too curved for it
+        if falls_to_known(stop, best.x, best.cost, 4.0):
+            return False
         slope, length = choose_step(box, state, best.x, limit)
         if not (slope < -rounding_error(best.cost) and length > SHORTEST_STEP):
             return True

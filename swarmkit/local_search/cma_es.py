@@ -6,7 +6,8 @@
 
 Source: [hansen2016], whose equation numbers these are. Departures: no negative weights, so no active update;
 no h_sigma, so the covariance path never stalls; C is factored by Cholesky's method and not by eigenvectors
-[krause2016]; a step's length and sigma's growth are capped, as for injected points [hansen2011].
+[krause2016]; a step's length and sigma's growth are capped, as for injected points [hansen2011]; the
+points come in mirrored pairs [brockhoff2010].
 """
 
 import math
@@ -170,13 +171,15 @@ def next_generation(box: Box, best: Incumbent, es: CmaEs) -> bool:
 
 @compiled
 def sample(self: CmaEs, box: Box, stream: Stream) -> None:
-    """x = m + sigma L z, equations 38 to 40."""
-    z = self.whitened
+    """x = m + sigma L z, equations 38 to 40, in mirrored pairs."""
+    y, z = self.step, self.whitened
     for row in range(len(self.points)):
         copy_into(self.points[row], self.mean)
         for a in range(len(z)):
-            z[a], d = normal(stream), self.axes[a]
-            self.points[row, d] += self.sigma * dot(window(z, 0, a + 1), self.factor[a]) * box.width[d]
+            if row % 2 == 0:
+                z[a] = normal(stream)
+                y[a] = self.sigma * dot(window(z, 0, a + 1), self.factor[a]) * box.width[self.axes[a]]
+            self.points[row, self.axes[a]] += -y[a] if row % 2 else y[a]
 
 
 @helper

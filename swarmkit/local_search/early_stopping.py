@@ -8,25 +8,29 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swarmkit.engine.archive import Archive, best_cost, nearest_entry
+from swarmkit.engine.archive import Archive, best_cost, list_nearest, nearest_entry, wanted_entries
 from swarmkit.engine.box import Box
 from swarmkit.engine.gate import UNUSABLE
 from swarmkit.engine.index import NOBODY
 from swarmkit.jit import Shared, Vector, compiled, helper, inlined, interpreted
-from swarmkit.jit.scratch import new, new_vector
+from swarmkit.jit.native import copy_into
+from swarmkit.jit.scratch import new, new_indices, new_matrix, new_vector
 from swarmkit.local_search.cma_es import CmaEs
+from swarmkit.local_search.hill_valley import runs_downhill
 from swarmkit.local_search.search import RESOLUTION, Incumbent, new_incumbent, start_at
-from swarmkit.local_search.vectors import combine
+from swarmkit.local_search.vectors import combine, count_true
 from swarmkit.spatial.distances import distance, distances
 
-_HOPELESS = 1e-4
-"""A search ends when what it may still gain is this share of what it would need."""
+_HOPELESS_FALL, _HOPELESS_SCATTER = 1e-6, 1e-2
+"""A search ends when what it may still gain is this share of what it would need: for a model, and CMA-ES."""
+_SMALL = 1e-2  # of the box
 _OUTDONE = 0.03
 """The same share, of what it would need to beat a rival. It is larger, since no optimum is at stake."""
 _CAPTURE = 0.05
 """A search this close to a known optimum, along each axis, is taken to be on its way there."""
 _ON_COURSE = 0.3
 """BFGS is heading for an optimum if its next step leaves less than this share of the way."""
+_PROBED = 3  # of the nearest best optima, since a wide basin reaches past narrow ones
 _GENERATIONS_BETWEEN_REVIEWS = 4  # one generation's costs are a small sample
 
 
@@ -40,6 +44,7 @@ class LocalSearch(Shared):
     near_best: bool  # it may pass close to the best optima, as it must to find a better one beside them
     rival: float  # CMA-ES stops once it plainly will not beat this cost
     returned_to: int  # the entry of the archive that it was heading for when it stopped
+    probe_at: float  # the gap to the best at which it next probes toward the known optima; 0 for never
     is_new: bool
     is_rough: bool
     has_given_way: bool
@@ -61,7 +66,7 @@ def new_local_search(box: Box, archive: Archive) -> LocalSearch:
 @compiled
 def begin(search: LocalSearch, x: Vector, cost: float, step: float) -> None:
     start_at(search.best, x, cost, step)
-    search.rival, search.returned_to = math.inf, NOBODY
+    search.rival, search.returned_to, search.probe_at = math.inf, NOBODY, 0.0
     search.near_best = search.is_new = search.is_rough = search.has_given_way = False
 
 
@@ -71,6 +76,18 @@ def shortfall(search: LocalSearch) -> float:
     cost, archive = search.best.cost, search.archive
     slack = archive.within + max(search.best.excess, 4 * search.box.noise)
     return math.inf if cost >= UNUSABLE else cost - best_cost(archive) - slack
+
+
+@compiled
+def is_tie(search: LocalSearch) -> bool:
+    """Whether its cost equals that of a best optimum that is confirmed and isolated."""
+    archive, entries, cost = search.archive, search.archive.entries, search.best.cost
+    if search.box.noise or search.near_best or not cost - best_cost(archive) < 2 * archive.tie:
+        return False
+    for entry in wanted_entries(archive):
+        if abs(cost - entries.cost[entry]) < archive.tie and not count_true(entries.flat[entry]):
+            return True
+    return False
 
 
 @helper
@@ -113,23 +130,45 @@ def stops_descent(search: LocalSearch, move: Vector, fall: float) -> bool:
     target = new_vector(len(move))
     combine(target, search.best.x, 1.0, move)
     # A model can be far too modest in a narrow valley, so it gets the benefit of the doubt.
-    return is_heading_for_known(search, target) or fall < _HOPELESS / 100 * shortfall(search)
+    return is_heading_for_known(search, target) or fall < _HOPELESS_FALL * shortfall(search)
+
+
+@compiled
+def falls_to_known(search: LocalSearch, x: Vector, cost: float, drop: float) -> bool:
+    """Each time that the gap to the best has shrunk by `drop`: whether the costs fall from x to a best one."""
+    if not (search.stops_early and search.probe_at):
+        return False
+    archive, near = search.archive, new_indices(_PROBED)
+    gap, is_first = cost - best_cost(archive), search.probe_at == math.inf
+    if not 0 < gap < search.probe_at:
+        return False
+    search.probe_at = gap / drop
+    highest = min(search.best.cost, best_cost(archive) + archive.within)
+    ends = new_matrix(0 if is_first else list_nearest(archive, x, highest, near), len(x))
+    for place in range(len(ends)):
+        copy_into(ends[place], archive.entries.x[near[place]])
+    for place in range(len(ends)):
+        if runs_downhill(search.box, x, cost, ends[place], best_cost(archive), 4 * search.box.noise):
+            return return_to(search, nearest_entry(archive, ends[place], math.inf)[0])
+    return False
 
 
 @helper
 def stops_cma_es(search: LocalSearch, es: CmaEs) -> bool:
     if es.generation % _GENERATIONS_BETWEEN_REVIEWS:
         return False
-    radius, patience = es.spread * math.sqrt(search.box.dim), 30 + 30 * search.box.dim // len(es.points)
-    if (
-        _is_captured(search, es.mean, radius) or es.stalled > patience
-    ):  # after TolFun's window in [hansen2016]
+    radius, median = es.spread * math.sqrt(search.box.dim), es.costs[es.order[len(es.order) // 2]]
+    patience = 30 + 30 * search.box.dim // len(es.points)  # after TolFun's window in [hansen2016]
+    if _is_captured(search, es.mean, radius) or es.stalled > patience:
+        return True
+    if falls_to_known(search, es.mean, median, 2.0):
         return True
     gap = shortfall(search)
-    if gap > 0:
-        # Level costs mean little until the distribution is small, since it may span ripples.
+    if gap > 0:  # level costs mean little until the distribution is small: it may span ripples
         is_outdone = es.scatter < _OUTDONE * (search.best.cost - search.rival)
-        return is_outdone or (radius < 100 * RESOLUTION and es.scatter < _HOPELESS * gap)
+        return is_outdone or (radius < _SMALL and es.scatter < _HOPELESS_SCATTER * gap)
+    if es.scatter < 3 * search.archive.tie and is_tie(search):  # and not merely passing that level
+        return True
     # Converged: well below the optimality test's step, and well within the user's tolerance.
     return radius < 1e-3 * RESOLUTION and es.scatter <= 1e-3 * search.archive.within
 

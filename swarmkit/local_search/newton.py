@@ -48,6 +48,7 @@ _RESTART = 5  # the variables to hold have changed
 
 _MARGINS = (1e4, 300.0, 10.0)  # a direction's rise, in errors: the first over which the function is quadratic
 _ROUNDS, _CORRECTIONS = 12, 8  # before an extrapolation, and after one; most searches converge in 3
+_RESTARTS = 20
 _STALLS = 4  # rounds without a gain; each resolves curvatures that are 1,000 times further apart
 _FINE = 1e-5  # of the point's own size: with no direction longer, a smaller error would add nothing
 _COARSE = 1e-3  # of the box: with no direction shorter, a misfit shows the basin's shape and not a kink
@@ -94,7 +95,7 @@ def tolerance_of(newton: Newton) -> float:
 def run_newton(newton: Newton) -> int:
     """Returns `CONVERGED`, `STOPPED` or `NOT_SMOOTH`."""
     box, best, model, scan, x = newton.box, newton.best, newton.model, newton.scan, new_vector(newton.box.dim)
-    while True:
+    for _ in range(_RESTARTS + 2 * box.dim):  # each variable may meet a wall, and leave it
         newton.has_edge = box.is_constrained and _find_edge(newton)
         if not (_measure_error_on_edge(newton) if newton.has_edge else _measure_error(newton)):
             return NOT_SMOOTH
@@ -110,6 +111,7 @@ def run_newton(newton: Newton) -> int:
         has_left_edge = newton.has_edge and end == CONVERGED and count_true(scan.moved) > 0
         if not (end == _RESTART or has_left_edge or (is_stale and cost - best.cost > model.rise)):
             return end
+    return NOT_SMOOTH
 
 
 @compiled

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from swarmkit.engine.archive import Archive, add, move, nearest_entry, note_change, notify
+from swarmkit.engine.archive import Archive, add, list_nearest, move, nearest_entry, note_change, notify
 from swarmkit.engine.box import Box
 from swarmkit.engine.index import NOBODY
 from swarmkit.jit import IntVector, Vector, compiled, helper, interpreted
-from swarmkit.jit.native import copy_into
+from swarmkit.jit.native import copy_into, window
 from swarmkit.jit.scratch import new_indices, new_vector
 from swarmkit.local_search.hill_valley import no_hill_between
 from swarmkit.local_search.level_sets import MOST_EQUALS, is_on_known_curve, list_flat_equals
@@ -19,6 +19,7 @@ from swarmkit.local_search.vectors import count_true
 from swarmkit.local_search.zero_test import is_zero
 from swarmkit.spatial.distances import distance
 
+_NEAREST = 2  # the nearest entry may lie across a ridge; each further one costs up to three probes
 _MOST_TESTS = 64  # entries that arrive while a search waits for its probes are tested too
 _SAME_ROOT = 1e-7  # of each coordinate: two roots that are closer are a double one, in double precision
 _FAR = 1e-2  # of the box
@@ -95,11 +96,14 @@ def _prefer_low_end(box: Box, found: Incumbent) -> None:
 def keep_distinct(box: Box, archive: Archive, found: Incumbent) -> bool:
     """The built-in rule: merge the optimum with a near entry if no hill parts them, or else add it."""
     entries, x, is_flat = archive.entries, new_vector(box.dim), count_true(found.flat) > 0
-    near, tested, tests = new_indices(2 + MOST_EQUALS), new_indices(_MOST_TESTS), 0
+    near, tested, tests = new_indices(_NEAREST + MOST_EQUALS), new_indices(_MOST_TESTS), 0
     count, changes = 0, -1
     while tests < _MOST_TESTS:
         if changes != archive.changes:  # while this search waits for its probes, entries may come and go
-            count, changes = _list_two_nearest(archive, found.x, near), archive.changes
+            count, changes = (
+                list_nearest(archive, found.x, math.inf, window(near, 0, _NEAREST)),
+                archive.changes,
+            )
             count = list_flat_equals(archive, found, near, count) if is_flat else count
         entry = NOBODY
         for place in range(count):
@@ -126,17 +130,6 @@ def keep_distinct(box: Box, archive: Archive, found: Incumbent) -> bool:
         return False
     add(archive, found.x, found.cost)
     return True
-
-
-@helper
-def _list_two_nearest(archive: Archive, x: Vector, near: IntVector) -> int:
-    """The nearest entry may lie across a ridge, and each further one would cost up to three probes."""
-    if archive.count:
-        costs, near[0] = archive.entries.cost, nearest_entry(archive, x, math.inf)[0]
-        cost, costs[near[0]] = costs[near[0]], math.nan
-        near[1] = nearest_entry(archive, x, math.inf)[0]
-        costs[near[0]] = cost
-    return min(archive.count, 2)
 
 
 @helper

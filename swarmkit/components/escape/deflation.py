@@ -1,8 +1,7 @@
-from swarmkit.components.escape.shares import Account, Escape, is_due, is_good, may_start, run_side_by_side
+from swarmkit.components.escape.shares import Account, Escape, is_due, list_good, may_start, run_side_by_side
 from swarmkit.engine.component import component, parameter
 from swarmkit.engine.swarm import Swarm
 from swarmkit.jit import Shared, compiled, kernel
-from swarmkit.jit.native import copy_into, window
 from swarmkit.jit.scratch import new_matrix
 from swarmkit.local_search.deflation import deflated_search
 from swarmkit.local_search.early_stopping import LocalSearch
@@ -18,12 +17,7 @@ class _Deflating(Shared):
 
 @compiled
 def _search_past_the_best(account: Account, swarm: Swarm, search: LocalSearch) -> None:
-    known, count = new_matrix(account.good, swarm.dim), 0
-    for entry in range(swarm.archive.count):
-        if count < len(known) and is_good(account, swarm, entry):
-            copy_into(known[count], swarm.archive.entries.x[entry])
-            count += 1
-    deflated_search(search, window(known, 0, count))
+    deflated_search(search, list_good(account, swarm, new_matrix(account.good, swarm.dim)))
 
 
 @component("escape")

@@ -12,7 +12,8 @@ from swarmkit.engine.gate import UNUSABLE
 from swarmkit.engine.ledger import PARTS, pass_turn
 from swarmkit.engine.roles import Role
 from swarmkit.engine.swarm import Swarm
-from swarmkit.jit import IntVector, Shared, compiled, helper, interpreted
+from swarmkit.jit import IntVector, Matrix, Shared, compiled, helper, interpreted
+from swarmkit.jit.native import copy_into, window
 from swarmkit.local_search.early_stopping import LocalSearch, new_local_search
 from swarmkit.local_search.search import MAX_DIM
 from swarmkit.spatial.ordering import with_rank
@@ -89,6 +90,17 @@ def is_good(account: Account, swarm: Swarm, entry: int) -> bool:
 
 
 @helper
+def list_good(account: Account, swarm: Swarm, known: Matrix) -> Matrix:
+    """The rows of `known` that their positions fill."""
+    count = 0
+    for entry in range(swarm.archive.count):
+        if count < len(known) and is_good(account, swarm, entry):
+            copy_into(known[count], swarm.archive.entries.x[entry])
+            count += 1
+    return window(known, 0, count)
+
+
+@helper
 def _survey(account: Account, swarm: Swarm) -> None:
     archive, entries, usable, ordinary = swarm.archive, swarm.archive.entries, 0, -math.inf
     for i in range(swarm.size):
@@ -96,7 +108,7 @@ def _survey(account: Account, swarm: Swarm) -> None:
     for entry in range(0 if usable else archive.count):
         ordinary = max(ordinary, entries.cost[entry])
     ordinary = swarm.cost[with_rank(swarm.cost, usable // 4)] if usable else ordinary
-    account.tolerance = min(archive.within, 1e-6 * (ordinary - best_cost(archive)))
+    account.tolerance = max(min(archive.within, 1e-6 * (ordinary - best_cost(archive))), 1.1 * archive.tie)
     account.level = best_cost(archive) + account.tolerance
     good = good_repeats = singles = wanted_singles = searches = 0
     for entry in range(archive.count):

@@ -15,7 +15,6 @@ from swarmkit.problems.tunable.function import Tunable
 from swarmkit.problems.tunable.generator import INSTANCES, make_rotations, place_minima, spread_hardness
 from swarmkit.problems.tunable.official_numbers import official_streams
 
-OFFICIAL_DIMS = (2, 5, 10, 20)
 PUBLISHED_METHOD = "S-CARD-CMSA (2026)"
 PUBLISHED_SCORES = {2: 0.949, 5: 0.943, 10: 0.832, 20: 0.560}
 """The means over the official cases, scored from the points that [chauhan2026] has published."""
@@ -69,6 +68,7 @@ def _build(
         minima=place_minima(uniform, count, dim, crowding),
         hardness=spread_hardness(uniform, count, usual_hardness if hardness is None else hardness),
         rotations=make_rotations(uniform, normal, count, dim, instance),
+        official=instance if seed is None else 0,
     )
 
 

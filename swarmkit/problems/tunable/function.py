@@ -43,6 +43,7 @@ class Tunable:
     minima: Matrix = field(eq=_SAME_NUMBERS)
     hardness: Vector = field(eq=_SAME_NUMBERS)
     rotations: Matrices = field(eq=_SAME_NUMBERS)
+    official: int = 0  # the instance, if its numbers are the official ones
     noise: float = 0.0
 
     def bind(self) -> BoundKernel:

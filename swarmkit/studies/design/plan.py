@@ -112,7 +112,10 @@ class Plan:
     @property
     def measure(self) -> str:
         all_move = all(task.problem.moves for task in self.tasks)
-        return self.study.measure or ("offline_error" if all_move else "peak_ratio")
+        all_graded = all(task.problem.counting == "graded" for task in self.tasks)
+        return self.study.measure or (
+            "offline_error" if all_move else "score" if all_graded else "peak_ratio"
+        )
 
     @property
     def imposed(self) -> dict[str, str]:

@@ -58,7 +58,7 @@ class ProblemInfo:
         budget: evaluations a run, or None if only the iterations are limited.
         optima: how many are sought; 0 if there are none to score against.
         pooled: they are not known, but are the best set that the study's runs found.
-        protocol: "cec2013/N" if the runs had that problem's own budget, accuracies and counting.
+        protocol: "cec2013/N" or "cec2026/N DIM" if the runs had that problem's own budget, accuracies and counting.
         moves: its peaks move, so it has the tracking errors and no measure of optima.
     """
 

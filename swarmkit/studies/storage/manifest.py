@@ -8,6 +8,8 @@ from attrs import asdict
 
 from swarmkit.problems import Problem, get_problem
 from swarmkit.problems.problem import OwnFunction
+from swarmkit.problems.tunable.entries import PUBLISHED_SCORES
+from swarmkit.problems.tunable.function import Tunable
 from swarmkit.studies.design.plan import OutsideCandidate, Plan
 from swarmkit.studies.design.tasks import Task
 from swarmkit.studies.results.study_results import ProblemInfo
@@ -55,7 +57,7 @@ def describe_task(task: Task) -> dict[str, Any]:
         optima=len(problem.as_points(problem.locate(problem))) if problem.locate else 0,
         pooled=problem.locate is None and not problem.moves,
         moves=problem.moves,
-        protocol=problem.name if _follows_cec2013(task) else None,
+        protocol=problem.name if _follows_cec2013(task) else _cec2026_protocol(task),
     )
     rules = {name: getattr(problem, name) for name in _RULES} | {"bounds": problem.bounds.tolist()}
     return {"info": asdict(info), "name": problem.name, "terms": task.terms, "rules": rules}
@@ -65,6 +67,20 @@ def rules_of(described: dict[str, Any]) -> Problem:
     """A problem that scores points as the described one does, and has no function."""
     nothing = OwnFunction(lambda x: np.nan, vectorized=False)
     return Problem(name=described["name"], function=nothing, budget=0, **described["rules"])
+
+
+def _cec2026_protocol(task: Task) -> str | None:
+    """The problem and its dimension, for an official case under its own rules."""
+    problem = task.problem
+    if not (
+        isinstance(problem.function, Tunable)
+        and problem.function.official
+        and problem.dim in PUBLISHED_SCORES
+    ):
+        return None
+    official = get_problem(problem.name, problem.dim, instance=problem.function.official)
+    is_same = problem == official and (task.budget, task.iterations) == (problem.budget, None)
+    return f"{problem.name} {problem.dim}" if is_same else None
 
 
 def _follows_cec2013(task: Task) -> bool:
