@@ -73,3 +73,23 @@ def test_walks_beside_ground_without_values_find_the_best():
 
     result = swarmkit.minimize(holed, [(-5, 5)] * 6, budget=30_000, seed=1, within=0, vectorized=True)
     assert_allclose(result.optima.x, np.zeros((1, 6)), atol=1e-5)
+
+
+def test_new_funnels_finds_crowded_minima_that_the_samples_miss():
+    problem = swarmkit.get_problem("cec2026/3", 10, seed=1)
+    without = swarmkit.parse_recipe("recipe plain extends scout { escape.new_funnels = none }")
+    found = [
+        sum(len(swarmkit.solve(problem, recipe=recipe, seed=seed, within=1e-5).optima) for seed in (1, 2, 3))
+        for recipe in ("scout", without)
+    ]
+    assert found[0] > found[1]
+
+
+def test_kinks_that_tie_are_listed_and_a_slightly_worse_one_is_not():
+    centres, floors = np.array([[-2.0, 1, 0], [2, 2, 1], [0, -2, -1], [1, 0, 3]]), np.array([0, 0, 0, 1e-4])
+
+    def cones(x):
+        return (np.abs(x[:, None] - centres).sum(axis=2) + floors).min(axis=1)
+
+    optima = swarmkit.minimize(cones, [(-4, 4)] * 3, seed=1, within=1e-5, vectorized=True).optima
+    assert_allclose(optima.x[optima.x[:, 0].argsort()], centres[[0, 2, 1]], atol=1e-5)

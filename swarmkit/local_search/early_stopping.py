@@ -135,7 +135,7 @@ def stops_descent(search: LocalSearch, move: Vector, fall: float) -> bool:
 
 @compiled
 def falls_to_known(search: LocalSearch, x: Vector, cost: float, drop: float) -> bool:
-    """Each time that the gap to the best has shrunk by `drop`: whether the costs fall from x to a best one."""
+    """Whenever the gap to the best has shrunk by `drop`: whether the costs fall from x to a best one."""
     if not (search.stops_early and search.probe_at):
         return False
     archive, near = search.archive, new_indices(_PROBED)

@@ -14,6 +14,7 @@ A problem's `counting` says when an optimum is found:
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from attrs import frozen
@@ -86,7 +87,7 @@ def score(
         f1=2 * mean / (len(optima) + reported),  # the harmonic mean of peak ratio and precision
         optima_found=mean,
     )
-    scores["score"] = (scores["peak_ratio"] + scores["f1"]) / 2
+    scores["score"] = competition_score(scores["peak_ratio"], scores["f1"])
     if len(points):
         nearest, distances = _nearest(problem, optima.x, points.x)
         scores.update(
@@ -94,6 +95,10 @@ def score(
             distance_accuracy=float(distances.sum()),
         )
     return scores
+
+
+def competition_score(peak_ratio: Any, f1: Any) -> Any:
+    return (peak_ratio + f1) / 2
 
 
 def count_optima(

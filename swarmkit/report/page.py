@@ -10,7 +10,7 @@ from swarmkit.report.figures import Picture
 from swarmkit.report.findings import findings
 from swarmkit.report.plots import box_plots, convergence, effects, heat_map, lines, ranks
 from swarmkit.report.selection import best_variants
-from swarmkit.report.tables import shown_effects, shown_parts, shown_ranking
+from swarmkit.report.tables import shown_effects, shown_parts, shown_published_scores, shown_ranking
 from swarmkit.studies.results.study_results import StudyResults
 from swarmkit.studies.statistics import Analysis, inference
 
@@ -80,6 +80,7 @@ def _analysed(analysis: Analysis) -> dict[str, Any]:
         "parts": shown_parts(analysis, rows),
         "accuracies": paper_tables.shown_accuracies(analysis),
         "spread": paper_tables.shown_spread(analysis),
+        "published_scores": shown_published_scores(analysis),
         "effects": shown_effects(analysis, effects.largest(analysis.effects, rows)),
         "interactions": shown_effects(analysis, effects.largest(analysis.interactions, rows)),
         "recipes": recipes[:rows],

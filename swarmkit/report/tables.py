@@ -8,7 +8,7 @@ from typing import Any
 from swarmkit.engine.ledger import PARTS
 from swarmkit.problems.measures import MEASURES
 from swarmkit.report.cautions import is_polished
-from swarmkit.report.competition import published_table
+from swarmkit.report.competition import published_scores, published_table
 from swarmkit.report.findings import behind_leader
 from swarmkit.report.paper_tables import shown_accuracies, shown_spread
 from swarmkit.report.selection import best_variants, brief
@@ -33,6 +33,7 @@ def saved_tables(results: StudyResults, analysis: Analysis | None) -> dict[str, 
         shown["ranking"] = shown_ranking(analysis, len(analysis.ranking))
         shown["parts"] = shown_parts(analysis, len(analysis.ranking))
         shown |= {"accuracies": shown_accuracies(analysis), "spread": shown_spread(analysis)}
+        shown["published_scores"] = shown_published_scores(analysis)
     exact |= {"parts": results.parts, "accuracies": results.by_accuracy, "diagnostics": results.diagnostics}
     exact["failures"] = Table.from_rows(Failure._fields, results.failures)
     return {name: (table, shown.get(name, table)) for name, table in exact.items()}
@@ -101,6 +102,15 @@ def shown_effects(analysis: Analysis, effects: Table) -> Shown:
     return Shown(columns)
 
 
+def shown_published_scores(analysis: Analysis) -> Shown:
+    table = published_scores(analysis)
+    if table is None:
+        return Shown({})
+    labels = {name.capitalize(): [*table[name]] for name in table.columns[:2]}
+    means = {name.title(): [*map(decimal, table[name])] for name in table.columns[2:]}
+    return Shown(labels | means, labels=len(labels))
+
+
 def _share(value: float) -> str:
     return "" if math.isnan(value) else decimal(value)
 
@@ -119,4 +129,5 @@ _TABLES: dict[str, Callable[[Analysis], Table | None]] = {
     },
     "heat_map": _variants_by_problems,
     "published": published_table,
+    "published_scores": published_scores,
 }

@@ -38,7 +38,7 @@ def test_a_released_change_to_scouts_escape_still_reaches_its_parameter():
     changed = load_recipe("scout").override("escape.walks = 1; escape.leaps = false; escape.detours = 2")
     assert (
         changed["escape"].brief()
-        == "chain(deflation(share = 2), basin_hopping(share = 1, pattern_moves = false))"
+        == "chain(new_funnels, deflation(share = 2), basin_hopping(share = 1, pattern_moves = false))"
     )
 
 

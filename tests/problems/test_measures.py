@@ -40,6 +40,7 @@ def test_every_measure_of_a_worked_example():
             "success": 0.4,
             "precision": 0.35,
             "f1": (2 * (2 / 3) + 3 * (1 / 3)) / 5,
+            "score": (0.7 + 7 / 15) / 2,
             "peak_accuracy": 0.008,
             "distance_accuracy": 1e-4,
             "best": 200,

@@ -9,9 +9,9 @@ import pytest
 from matplotlib.figure import Figure
 from rich.console import Console
 
-from swarmkit import InputError, report
+from swarmkit import InputError, parse_study, report
 from swarmkit.cli import main
-from swarmkit.report.competition import published_table
+from swarmkit.report.competition import published_scores, published_table
 from swarmkit.report.selection import shortened
 from swarmkit.studies.api import run_study
 from swarmkit.studies.results.study_results import Failure, ProblemInfo, VariantInfo
@@ -144,6 +144,16 @@ def test_published_scores_stand_only_beside_problems_that_followed_the_protocol(
     assert table.where(method="NEA2 (2013)")["mean"] == 0.358
     assert "0.358" in [text.get_text() for text in report.plot_published(analysis, Figure().gca()).texts]
     assert published_table(analyze(study(VALUES))) is None
+
+
+def test_the_published_mean_of_cec_2026_stands_beside_a_whole_dimension():
+    problems = "cec2026(dim = 2, instance = 3), cec2026(1, dim = 5)"
+    text = f"study s {{ compare = [scout]; problems = [{problems}]; runs = 1; within = 1e-5 }}"
+    results = run_study(parse_study(text), workers=1)
+    table = published_scores(analyze(results))
+    assert list(table.columns) == ["method", "source", "2-D", "mean"]
+    assert table.where(source="published")["2-D"] == 0.949
+    assert table.where(method="scout")["2-D"] == pytest.approx(results.runs["score"][:16].mean())
 
 
 @pytest.mark.parametrize(

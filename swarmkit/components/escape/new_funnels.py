@@ -34,6 +34,8 @@ class _Seeking(Shared):
     wide_spent: int
     population: float
     found_at: int  # what it had spent at its last find
+    others_found_at: int  # the same, for all other parts
+    good: int  # the best optima that are accounted for
     has_acted: bool
 
 
@@ -64,7 +66,7 @@ def _learn(seeking: _Seeking, search: LocalSearch, is_wide: bool, spent: int) ->
     if search.returned_to != NOBODY:
         has_failed = archive.entries.cost[search.returned_to] > best_cost(archive) + archive.within
     if search.is_new and not has_failed:
-        seeking.found_at = seeking.account.spent + spent
+        seeking.found_at, seeking.good = seeking.account.spent + spent, seeking.good + 1
     if is_wide:
         factor = _GROWTH if has_failed else _SHRINKAGE if search.is_new else 1.0
         seeking.population = min(max(seeking.population * factor, _POPULATIONS[0]), _POPULATIONS[2])
@@ -77,13 +79,27 @@ def _learn(seeking: _Seeking, search: LocalSearch, is_wide: bool, spent: int) ->
         seeking.narrow_failures += has_failed
 
 
+@helper
+def _is_finding(seeking: _Seeking, swarm: Swarm, lead: float) -> bool:
+    """Whether its last find is recent, by its own past and beside that of the other parts."""
+    account = seeking.account
+    others = swarm.gate.spent - account.spent
+    if account.good > seeking.good:
+        seeking.others_found_at = others
+    seeking.good = account.good
+    if account.spent - seeking.found_at >= lead * swarm.dim * (others - seeking.others_found_at):
+        return False
+    return account.spent < _PATIENCE * seeking.found_at + _TRIAL * swarm.dim
+
+
 @component("escape")
 class NewFunnels(Escape):
     """Search from the points that the highest barrier parts from all the best optima. It needs `within`.
 
     A search stops once the costs fall from it to one of those optima. Where searches by BFGS end at local
     optima, CMA-ES takes over with a wide step, and its population grows after each such end. It keeps its
-    share only for as long as it keeps finding optima.
+    share only for as long as it keeps finding optima, and gives way while other parts find them faster, as
+    uniform samples do in few dimensions.
 
     Source: swarmkit; the growing population of [auger2005], and the probes of [ursem1999].
     """
@@ -98,6 +114,9 @@ class NewFunnels(Escape):
     )
     near: float = parameter(0.75, "The share of candidates round crowded optima.", low=0, high=1, tune=(0, 1))
     wide: float = parameter(8.0, "The most evaluations for CMA-ES, for each of BFGS.", low=0, tune=(0, 20))
+    lead: float = parameter(
+        0.4, "Times `dim`: its evaluations without a find, for each of the other parts'.", low=0, tune=(0, 2)
+    )
 
     def prepare(self, swarm: Swarm) -> _Seeking:
         seeking = _Seeking(population=_POPULATIONS[1])
@@ -109,8 +128,7 @@ class NewFunnels(Escape):
         seeking, account = self.memory, self.memory.account
         seeking.screening, seeking.near, seeking.wide = self.screening, self.near, self.wide
         while swarm.archive.within < math.inf and may_start(account, swarm, self.delay):
-            is_finding = account.spent < _PATIENCE * seeking.found_at + _TRIAL * swarm.dim
-            share = self.share if is_finding else min(self.share, _IDLE_SHARE)
+            share = self.share if _is_finding(seeking, swarm, self.lead) else min(self.share, _IDLE_SHARE)
             if not is_due(account, swarm, share if account.good else 0.0):
                 return
             spent, seeking.has_acted = swarm.gate.spent, True

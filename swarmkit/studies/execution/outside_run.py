@@ -83,7 +83,7 @@ def outside_run(algorithm: Callable[..., Any], task: Task, seed: int) -> Outcome
     lowest = np.where(lowest < np.inf, fun.sign * lowest, np.nan)
     figures = score(problem, points.x, points.fun) | {"best": float(lowest[-1]), "evaluations": fun.spent}
 
-    def found_within(evaluations: int) -> list[int]:
+    def found_within(evaluations: int) -> list[float]:
         return count_optima(problem, x[:evaluations], fun.sign * cost[:evaluations])
 
     ends = np.minimum(np.arange(1, CURVE_POINTS + 1) * task.budget // CURVE_POINTS, fun.spent)

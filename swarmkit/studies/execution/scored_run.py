@@ -152,7 +152,7 @@ class _Tracker:
             return np.vstack([swarm.archive.x, swarm.pbest]), np.append(swarm.archive.cost, swarm.pbest_cost)
         return swarm.pbest.copy(), swarm.pbest_cost.copy()
 
-    def _count(self, held: _Held) -> list[int]:
+    def _count(self, held: _Held) -> list[float]:
         x, cost = held
         usable, gate = cost < UNUSABLE, self._gate
         return count_optima(self._problem, gate.space.to_user(x[usable]), gate.sign * cost[usable])

@@ -21,7 +21,7 @@ class Outcome:
     population: bytes | None = None
     unpolished: bytes | None = None  # what it held before its polish, if it had one
     parts: dict[str, tuple[int, int]] | None = None  # evaluations and optima, of each part that had any
-    found: list[int] | None = None  # the known optima that it found, at each accuracy
+    found: list[float] | None = None  # the known optima that it found, at each accuracy
     progress: bytes | None = None  # the best point, and then rows of evaluations and the best value so far
     diagnostics: dict[str, bytes] | None = None  # by name, CURVE_POINTS of float32
 

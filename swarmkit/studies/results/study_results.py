@@ -7,24 +7,25 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import NDArray
 
-from swarmkit.problems.measures import MEASURES, TRACKING_ERRORS
+from swarmkit.problems.measures import MEASURES, TRACKING_ERRORS, competition_score
 from swarmkit.studies.results.means import AccuracyMeans, DiagnosticMeans, PartMeans
 from swarmkit.studies.results.table import Table
 
 Design = Literal["compare", "factorial", "path", "ablation"]
 
 BEFORE_POLISH = "peak_ratio_before_polish"
+LATER_COLUMNS = (BEFORE_POLISH, *TRACKING_ERRORS, "score")
+"""They come last in a table, so that the first release's columns keep their places."""
 RUN_COLUMNS: dict[str, type] = {
     "variant": object,
     "problem": object,
     "seed": np.int64,
     "evaluations": np.int64,
-    **dict.fromkeys(["best", *(name for name in MEASURES if name not in TRACKING_ERRORS)], float),
+    **dict.fromkeys(["best", *(name for name in MEASURES if name not in LATER_COLUMNS)], float),
     "evaluations_to_success": float,  # NaN if the run never had all the optima
     "fingerprint": object,  # text or an integer, equal for two runs only if they ended on the same points
     "seconds": float,
-    BEFORE_POLISH: float,  # NaN in a run that was stored in format 1
-    **dict.fromkeys(TRACKING_ERRORS, float),
+    **dict.fromkeys(LATER_COLUMNS, float),  # but for the score, NaN in a run that was stored in format 1
 }
 
 
@@ -58,7 +59,7 @@ class ProblemInfo:
         budget: evaluations a run, or None if only the iterations are limited.
         optima: how many are sought; 0 if there are none to score against.
         pooled: they are not known, but are the best set that the study's runs found.
-        protocol: "cec2013/N" or "cec2026/N DIM" if the runs had that problem's own budget, accuracies and counting.
+        protocol: "cec2013/N" or "cec2026/N DIM" if the runs had its own budget, accuracies and counting.
         moves: its peaks move, so it has the tracking errors and no measure of optima.
     """
 
@@ -139,4 +140,5 @@ def runs_table(rows: Iterable[Mapping[str, Any]]) -> Table:
         return tuple(shared.get(name, row.get(name)) for name in RUN_COLUMNS)
 
     records = np.fromiter(map(packed, rows), np.dtype(list(RUN_COLUMNS.items())))
+    records["score"] = competition_score(records["peak_ratio"], records["f1"])  # it is not stored
     return Table({name: records[name].copy() for name in RUN_COLUMNS})

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swarmkit.jit import Vector
-from swarmkit.problems.measures import MEASURES, SHARES, TRACKING_ERRORS
-from swarmkit.studies.results.study_results import BEFORE_POLISH, Curves
+from swarmkit.problems.measures import MEASURES, SHARES
+from swarmkit.studies.results.study_results import BEFORE_POLISH, LATER_COLUMNS, Curves
 from swarmkit.studies.results.table import Table
 from swarmkit.studies.statistics.holm import holm
 from swarmkit.studies.statistics.inference import direction, intervals, settled, signed_rank
@@ -77,13 +77,12 @@ def _by_cell(scores: Scores, columns: dict[str, NDArray[Any]]) -> Table:
 
 
 def by_problem(runs: Table, scores: Scores, outcomes: NDArray[np.float64]) -> Table:
-    later = (BEFORE_POLISH, *TRACKING_ERRORS)
-    first = [name for name in (*MEASURES, "evaluations_to_success", "seconds") if name not in later]
+    first = [name for name in (*MEASURES, "evaluations_to_success", "seconds") if name not in LATER_COLUMNS]
     columns = {
         "failed": (scores.rows < 0).sum(axis=2),
         **{name: typical(runs, scores, name) for name in first},
         "outcome": _WORDS[outcomes.astype(int) + 1],
-        **{name: typical(runs, scores, name) for name in later},
+        **{name: typical(runs, scores, name) for name in LATER_COLUMNS},
     }
     return _by_cell(scores, columns)
 
@@ -108,7 +107,7 @@ def ranking(runs: Table, scores: Scores, outcomes: NDArray[np.float64], ranks: V
             **{
                 name: typical(runs, scores, name).mean(axis=1)
                 for name in SHARES
-                if name != scores.measure.name
+                if name not in (scores.measure.name, "score")  # that column has the study's own measure
             },
             "mean_rank": np.full(len(by_seed), np.nan) if ranks is None else ranks,
             "wins": (outcomes > 0).sum(axis=1),

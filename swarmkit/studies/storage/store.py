@@ -53,12 +53,10 @@ _MIGRATIONS = {
     ALTER TABLE runs ADD COLUMN diagnostics BLOB;
     ALTER TABLE runs ADD COLUMN offline_error REAL;
     ALTER TABLE runs ADD COLUMN best_error_before_change REAL;
-    ALTER TABLE runs ADD COLUMN score REAL;
-    UPDATE runs SET score = (peak_ratio + f1) / 2;
     """
 }
 """From each format to the next. A new store takes them too, so that all stores of a format are alike."""
-_NUMBERS = (*FIGURES, BEFORE_POLISH, *TRACKING_ERRORS, "score")
+_NUMBERS = (*FIGURES, BEFORE_POLISH, *TRACKING_ERRORS)
 _RECORD = (
     *(*_NUMBERS, "fingerprint", "curves", "optima", "population", "unpolished", "progress"),
     *("diagnostics", "parts", "found", "quantities"),

@@ -203,7 +203,8 @@ def test_a_full_disk_damages_nothing(computed):
 def test_a_store_of_version_1_opens_whole():
     shutil.copytree(VERSION_1, "old")
     results = load_results("old")
-    columns = [name for name in results.runs.columns if name != "seconds"]
+    columns = [name for name in results.runs.columns if name not in ("seconds", "score")]
+    assert results.runs["score"] == pytest.approx((results.runs["peak_ratio"] + results.runs["f1"]) / 2)
     before = Path("old/runs.csv").read_text().splitlines()
     assert results.runs.select(*columns).to_csv().splitlines() == [
         f"{before[0]},peak_ratio_before_polish,offline_error,best_error_before_change",
