@@ -21,6 +21,7 @@ _GROWTH, _SHRINKAGE = 1.4, 0.9  # of the population, after a local optimum and a
 _TRIAL = 800  # the evaluations for each variable in which it must make its first find
 _PATIENCE = 3  # and then the next: by this many times what it had spent at the last
 _IDLE_SHARE = 0.3  # once it has stopped finding any
+_USUAL_BATCH = 8  # with a larger one it waits longer, since searches side by side all seek the same funnels
 
 
 class _Seeking(Shared):
@@ -127,7 +128,8 @@ class NewFunnels(Escape):
     def step(self, swarm: Swarm, start: int, stop: int) -> None:
         seeking, account = self.memory, self.memory.account
         seeking.screening, seeking.near, seeking.wide = self.screening, self.near, self.wide
-        while swarm.archive.within < math.inf and may_start(account, swarm, self.delay):
+        delay = self.delay * max(swarm.batch // _USUAL_BATCH, 1)
+        while swarm.archive.within < math.inf and may_start(account, swarm, delay):
             share = self.share if _is_finding(seeking, swarm, self.lead) else min(self.share, _IDLE_SHARE)
             if not is_due(account, swarm, share if account.good else 0.0):
                 return
