@@ -106,8 +106,8 @@ def shown_published_scores(analysis: Analysis) -> Shown:
     table = published_scores(analysis)
     if table is None:
         return Shown({})
-    labels = {name.capitalize(): [*table[name]] for name in table.columns[:2]}
-    means = {name.title(): [*map(decimal, table[name])] for name in table.columns[2:]}
+    labels = {name.capitalize(): [*table[name]] for name in ("method", "source")}
+    means = {name.title(): [*map(decimal, table[name])] for name in [*table.columns][2:]}
     return Shown(labels | means, labels=len(labels))
 
 

@@ -94,7 +94,7 @@ def outside_run(algorithm: Callable[..., Any], task: Task, seed: int) -> Outcome
     if sought:
         curves[0, :-1] = [np.mean(found_within(end)) / sought for end in ends[:-1]]
         if figures["success"] == 1:
-            success_at = bisect_left(range(fun.spent), sought, key=lambda end: min(found_within(end)))
+            success_at = bisect_left(range(fun.spent), float(sought), key=lambda end: min(found_within(end)))
     figures |= {"evaluations_to_success": success_at, "seconds": time.process_time() - started}
     gains = np.flatnonzero(lowest[1:] != lowest[:-1]) + 1
     gains = np.unique(np.concatenate([gains[:: len(gains) // _MOST_IMPROVEMENTS + 1], gains[-1:]]))

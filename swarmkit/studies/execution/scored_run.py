@@ -144,7 +144,7 @@ class _Tracker:
     def _review(self, succeeded: bool, otherwise: float = math.nan) -> None:
         copies, self._copies = self._copies, []
         if succeeded and math.isnan(self.success_at):
-            first = bisect_left(copies, self._sought, key=lambda copy: min(self._count(copy[1])))
+            first = bisect_left(copies, float(self._sought), key=lambda copy: min(self._count(copy[1])))
             self.success_at = copies[first][0] if first < len(copies) else otherwise
 
     def _held(self, swarm: Swarm) -> _Held:
